@@ -1,0 +1,1 @@
+"""The `piolux` command: build, deploy, emulate and check."""
