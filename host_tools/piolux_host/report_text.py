@@ -1,0 +1,138 @@
+"""A chip model's report, for people and as JSON."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+from piolux_host.models.report import Frame, Report, Timing, Violation, Window
+
+_PIXELS_SHOWN = 8
+_SLOTS_SHOWN = 16
+
+
+def format_report(report: Report, *, max_violations: int | None = 20) -> str:
+    """`max_violations` caps the lines for each kind of violation; None lists them all."""
+    counts = (
+        f"{plural(len(report.frames), 'whole frame')}, {len(report.shown)} shown, "
+        f"{plural(len(report.violations), 'violation')}"
+    )
+    sections = [
+        [f"{report.chip}: {counts}"],
+        _timing_lines(report.timings),
+        _frame_lines(report),
+        _violation_lines(report.violations, max_violations),
+        [f"  note: {note}" for note in report.notes],
+    ]
+    return "\n\n".join("\n".join(lines) for lines in sections if lines)
+
+
+def report_json(report: Report) -> dict[str, Any]:
+    """The whole report in plain types. An open end of a window is None, and so is a margin to no limit."""
+    return _plain(
+        {
+            "chip": report.chip,
+            "channels": report.channels,
+            "bits": report.bits,
+            "timings": [asdict(timing) | {"margin": timing.margin} for timing in report.timings],
+            "violations": [asdict(violation) for violation in report.violations],
+            "notes": report.notes,
+            "frames": [vars(frame) for frame in report.frames],
+        }
+    )
+
+
+def format_quantity(value: float, unit: str = "ns") -> str:
+    """Times get the unit that suits them; micro is "u", which every terminal can print."""
+    if unit == "ns":
+        for scale, larger in ((1e9, "s"), (1e6, "ms"), (1e3, "us")):
+            if abs(value) >= (1e4 if larger == "us" else scale):
+                return f"{value / scale:.6g} {larger}"
+        value = round(value, 1)
+    return f"{round(value, 3) + 0.0:.10g} {unit}".rstrip()
+
+
+def format_window(window: Window) -> str:
+    low, high = (
+        None if end is None else format_quantity(end, window.unit) for end in (window.low, window.high)
+    )
+    if low and high:
+        return low if low == high else f"{low} to {high}"
+    return f">= {low}" if low else f"<= {high}" if high else "any"
+
+
+def format_table(rows: Sequence[Sequence[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def _timing_lines(timings: list[Timing]) -> list[str]:
+    rows = [("parameter", "least", "most", "window", "margin", "count", "")]
+    for timing in timings:
+        least, most, margin = (
+            format_quantity(value, timing.window.unit) if math.isfinite(value) else "-"
+            for value in (timing.least, timing.most, timing.margin)
+        )
+        remark = "too coarse to judge" if not timing.judged else "outside" if timing.margin < 0 else ""
+        rows.append(
+            (timing.name, least, most, format_window(timing.window), margin, str(timing.count), remark)
+        )
+    return format_table(rows) if timings else []
+
+
+def _frame_lines(report: Report) -> list[str]:
+    if not report.frames:
+        return []
+    frame = (report.shown or report.frames)[-1]
+    when = "never shown" if frame.shown_ns is None else f"shown at {_instant(frame.shown_ns)}"
+    count, columns = frame.values.shape
+    if columns == 1:
+        what, limit = plural(count, "channel"), _SLOTS_SHOWN
+        cells = [str(value) for value in frame.values[:limit, 0]]
+    else:
+        what, limit = f"{plural(count, 'pixel')} ({report.channels})", _PIXELS_SHOWN
+        cells = [",".join(map(str, pixel)) for pixel in frame.values[:limit]]
+    values = "  ".join(cells + ["..."] * (count > limit))
+    return [f"  last frame, {when}: {what} of {report.bits} bits", f"    {values}", *_gain_lines(frame)]
+
+
+def _gain_lines(frame: Frame) -> list[str]:
+    rows = (("gain codes", frame.gain), ("mA at full", frame.channel_ma))
+    return [
+        f"    {label}: {' '.join(f'{value:.4g}' for value in values)}" for label, values in rows if values
+    ]
+
+
+def _violation_lines(violations: list[Violation], limit: int | None) -> list[str]:
+    seen: Counter[str] = Counter()
+    lines = []
+    for violation in violations:
+        seen[violation.name] += 1
+        if limit is None or seen[violation.name] <= limit:
+            measured = format_quantity(violation.measured, violation.window.unit)
+            lines.append(
+                f"  violation at {_instant(violation.time_ns)}: {violation.name} is {measured}, "
+                f"must be {format_window(violation.window)}"
+            )
+    if limit is not None:
+        lines += [f"  and {count - limit} more of {name}" for name, count in seen.items() if count > limit]
+    return lines
+
+
+def _instant(time_ns: float) -> str:
+    return f"{time_ns / 1e6:.6f} ms"
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if hasattr(value, "tolist"):  # NumPy's arrays and scalars.
+        value = value.tolist()
+    return None if isinstance(value, float) and not math.isfinite(value) else value
