@@ -20,7 +20,9 @@ _ROUND_RATES_HZ = [
     step * 10**power
     for power in range(4, 9)
     for step in (1, 1.2, 1.25, 1.5, 1.6, 2, 2.4, 2.5, 3, 3.125, 3.2, 4, 4.8, 5, 6, 6.25, 8)
+    if step * 10**power <= 250e6  # Above this, rounding hides the grid.
 ]
+_ROUNDING_NS = 1.01  # Exports round each time to 1 ns.
 
 
 class CaptureError(Exception):
@@ -106,6 +108,8 @@ def infer_resolution(probes: dict[str, Trace]) -> float:
     This is an inference. It errs on the coarse side, where all pulses are multiples of a longer time.
     """
     gaps_ns = np.unique(np.diff(np.sort(np.concatenate([p.edges_ns[:20_000] for p in probes.values()]))))
-    rounding_ns = 1.01  # Exports round each time to 1 ns, so at 500 MHz every gap fits.
-    periods_ns = (1e9 / rate for rate in _ROUND_RATES_HZ)
-    return next(p for p in periods_ns if (abs(gaps_ns - np.rint(gaps_ns / p) * p) <= rounding_ns).all())
+    for rate_hz in _ROUND_RATES_HZ:
+        period_ns = 1e9 / rate_hz
+        if (abs(gaps_ns - np.rint(gaps_ns / period_ns) * period_ns) <= _ROUNDING_NS).all():
+            return period_ns
+    return 2.0  # 500 MHz, Saleae's fastest.
