@@ -44,13 +44,16 @@ class Violation:
     window: Window
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Frame:
     """One whole frame, packet or refresh cycle.
 
     `values` has a row per pixel and a column per chip output pin, at the chip's own depth. `shown_ns`
     is when the LEDs take it, or None if they never do within the trace. `gain` holds the codes in force,
     per column, and `channel_ma` the current of a fully lit channel where the wire or datasheet fixes it.
+    `trailer` spells the RZ bits after the last pixel. Where each chip gets its own gain, `gain` is the
+    nearest chip's and `pixel_gains` has a row for each. `gain_only` marks a frame that carried no pixels
+    but changed the current of those on show.
     """
 
     start_ns: float
@@ -59,11 +62,26 @@ class Frame:
     values: NDArray[np.uint16]
     gain: tuple[int, ...] | None = None
     channel_ma: tuple[float, ...] | None = None
+    trailer: str = ""
+    pixel_gains: NDArray[np.uint16] | None = None
+    gain_only: bool = False
+    start_code: int = 0
+
+
+@dataclass(frozen=True)
+class Write:
+    """Settings on the wire: a register word per SM16227, nearest first, or an SM17500P command's bytes."""
+
+    time_ns: float
+    words: tuple[int, ...]
 
 
 @dataclass
 class Report:
-    """`channels` names the columns of each frame, such as "grb"; `output` is a transcoder's own wire."""
+    """`channels` names the columns of each frame, such as "grb"; `output` is a transcoder's own wire.
+
+    `violations` lists only the first few of each name; `violation_counts` counts them all.
+    """
 
     chip: str
     channels: str
@@ -73,6 +91,12 @@ class Report:
     violations: list[Violation] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     output: Trace | None = None
+    violation_counts: dict[str, int] = field(default_factory=dict)
+    writes: list[Write] = field(default_factory=list)
+
+    @property
+    def violation_count(self) -> int:
+        return sum(self.violation_counts.values())
 
     @property
     def shown(self) -> list[Frame]:

@@ -1,0 +1,141 @@
+"""Clocked chips whose frame is a header of zeros, a word per chip that starts with ones, and a tail."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from piolux_host.errors import UserError
+from piolux_host.models import sm16726
+from piolux_host.models.arrays import Ints, Times, split, strides, words_at
+from piolux_host.models.judge import Judge
+from piolux_host.models.report import Frame, Report, Window
+from piolux_host.models.sampling import judge_clock
+from piolux_host.trace import Trace
+
+_FASTEST_HZ = 30e6
+# A clock that rests this many periods at either end of a trace was not cut off by it.
+_IDLE_PERIODS = 100
+
+
+@dataclass(frozen=True)
+class Format:
+    """A word is `start_bits` ones, `extra_bits` of brightness or kind, and three bytes."""
+
+    channels: str
+    header: int
+    start_bits: int
+    extra_bits: int
+    tail: Callable[[Ints], Ints]
+    channel_ma: tuple[float, ...] | None = None
+
+    @property
+    def word_bits(self) -> int:
+        return self.start_bits + self.extra_bits + 24
+
+
+_SM16716 = Format("rgb", 50, 1, 0, lambda chips: chips)
+_APA102 = Format("bgr", 32, 3, 5, lambda chips: 32 + chips // 2)
+_GAIN_MODE = replace(_SM16716, header=52, extra_bits=1)
+FORMATS = {
+    "sm16726": replace(_SM16716, channel_ma=sm16726.channel_ma(sm16726.DEFAULT_GAIN)),
+    "sm16716": _SM16716,
+    "apa102": _APA102,
+    "sk9822": _APA102,
+}
+
+
+def decode(
+    name: str,
+    wires: Mapping[str, Trace],
+    *,
+    pixels: int | None = None,
+    gain_mode: bool = False,
+    gain: Sequence[int] | None = None,
+) -> Report:
+    if gain_mode and name != "sm16726":
+        raise UserError(f"{name} has no gain_mode; only sm16726 has")
+    form = _GAIN_MODE if gain_mode else FORMATS[name]
+    gain_names = sm16726.GAIN_NAMES if gain_mode else ("brightness",) if form.extra_bits else ()
+    if gain is not None and len(gain) != len(gain_names):
+        raise UserError(f"{name} takes these gain codes here: {', '.join(gain_names) or 'none'}")
+    data, clock = wires["data"], wires["clock"]
+    judge = Judge(Report(name, form.channels, 8), [data, clock])
+    judge_clock(judge, clock, _FASTEST_HZ, [data])
+    times = clock.rising_ns
+    bits = data.levels_at(times)
+    firsts, counts = _find_frames(judge, form, bits, clock)
+    if pixels is not None:
+        judge.expect("bit count", pixels * form.word_bits, counts * form.word_bits, times[firsts], "bits")
+
+    words = strides(firsts, counts, form.word_bits)
+    start_bits = words_at(bits, words, form.start_bits)
+    judge.expect("start bits", (1 << form.start_bits) - 1, start_bits, times[words], "code")
+    extras = words_at(bits, words + form.start_bits, form.extra_bits)
+    values = words_at(bits, words[:, None] + form.word_bits - np.array([24, 16, 8]), 8)
+    frames = _frames(form, times, firsts, counts, values)
+    if gain_mode:
+        frames = sm16726.apply_status(judge, frames, values, extras == 0, times[words])
+    elif form.extra_bits:
+        levels = split(extras[:, None], counts)
+        frames = [
+            replace(frame, gain=(int(codes[0, 0]),), pixel_gains=codes)
+            for frame, codes in zip(frames, levels, strict=True)
+        ]
+    if gain is not None:
+        _expect_gain(judge, frames, dict(zip(gain_names, gain, strict=True)))
+    judge.report.frames = frames
+    return judge.report
+
+
+def _find_frames(judge: Judge, form: Format, bits: NDArray[np.uint8], clock: Trace) -> tuple[Ints, Ints]:
+    """The first bit and the number of words of each whole frame; judges the zeros around them."""
+    times = clock.rising_ns
+    ones = np.flatnonzero(bits)
+    if not len(ones):
+        return ones, ones
+    # More zeros than a word can hold lie between frames.
+    breaks = np.flatnonzero(np.diff(ones) > form.word_bits - form.start_bits + 1)
+    firsts = ones[np.append(0, breaks + 1)]
+    counts = (ones[np.append(breaks, -1)] - firsts) // form.word_bits + 1
+    ends = firsts + counts * form.word_bits
+    needed = form.tail(counts)
+    tails = np.append(firsts[1:], len(bits)) - ends
+    headers = np.append(firsts[0], np.maximum(tails - needed, 0)[:-1])
+
+    idle_ns = _IDLE_PERIODS * np.median(np.diff(times)) if len(times) > 1 else 0
+    whole = np.ones(len(firsts), bool)
+    if times[0] - clock.start_ns < idle_ns and headers[0] < form.header:
+        judge.note_cut("starts")
+        whole[0] = False
+        headers[1:2] = firsts[1:2] - ones[breaks[:1]] - 1
+    judge.measure("header", Window(form.header, None, "clocks"), headers[whole], times[firsts[whole]], 0)
+    if clock.end_ns - times[-1] < idle_ns and tails[-1] < needed[-1]:
+        judge.note_cut("ends")
+        whole[-1] = False
+    elif whole[-1] and tails[-1] < 0:
+        sent = len(bits) - firsts[-1:]
+        judge.expect("bit count", counts[-1] * form.word_bits, sent, times[firsts[-1:]], "bits")
+        whole[-1] = False
+    spare = Window(0, None, "clocks")
+    judge.measure("tail surplus", spare, (tails - needed)[whole], times[ends[whole] - 1], 0)
+    return firsts[whole], counts[whole]
+
+
+def _frames(
+    form: Format, times: Times, firsts: Ints, counts: Ints, values: NDArray[np.uint16]
+) -> list[Frame]:
+    lasts = firsts + counts * form.word_bits - 1
+    shown = [float(times[at]) if at < len(times) else None for at in (lasts + form.tail(counts)).tolist()]
+    columns = zip(times[firsts].tolist(), times[lasts].tolist(), shown, split(values, counts), strict=True)
+    return [Frame(*column, channel_ma=form.channel_ma) for column in columns]
+
+
+def _expect_gain(judge: Judge, frames: list[Frame], wanted: Mapping[str, int]) -> None:
+    gains = [frame.pixel_gains for frame in frames if frame.pixel_gains is not None]
+    if gains:
+        codes = np.concatenate(gains)
+        times = np.repeat([frame.start_ns for frame in frames], [len(rows) for rows in gains])
+        for column, (name, code) in enumerate(wanted.items()):
+            judge.expect(f"gain {name}", code, codes[:, column], times, "code")

@@ -1,0 +1,70 @@
+"""From the edges of a DMX line to its breaks and slots."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from piolux_host.models.arrays import Ints, Mask, Times
+from piolux_host.trace import Trace
+
+STANDARD_BIT_NS = 4000.0
+# Start bit and data; the stop bits follow.
+DATA_END = 9
+# A low as long as a whole slot at the slowest rate is meant as a break.
+BREAK_FROM_NS = 11 * STANDARD_BIT_NS
+
+
+@dataclass(frozen=True)
+class Slots:
+    """Each slot's start edge, as an index into the line's lows and as a time, and the packet it is in."""
+
+    lows: Ints
+    start_ns: Times
+    packets: Ints
+    values: NDArray[np.uint8]
+    framed: Mask
+
+
+def detect_bit_ns(lows_ns: Times, after_break_ns: Times) -> float:
+    """The first low after a break is 9 bits for start code 0, or fewer: take what fits all lows best."""
+    if not len(after_break_ns):
+        return STANDARD_BIT_NS
+    sample = lows_ns[:: len(lows_ns) // 20_000 + 1]
+    best, best_share = STANDARD_BIT_NS, 0.0
+    for bits in range(DATA_END, 0, -1):
+        for low in np.median(after_break_ns), after_break_ns.max():
+            lengths = sample / (low / bits)
+            whole = np.clip(np.rint(lengths), 1, DATA_END)
+            fits = np.abs(lengths - whole) < 0.4
+            if 900 < low / bits < 5000 and fits.mean() > best_share * 1.02:
+                best, best_share = float(sample[fits].sum() / whole[fits].sum()), float(fits.mean())
+    return best
+
+
+def read_slots(trace: Trace, falls: Times, breaks: Ints, bit_ns: Times) -> Slots:
+    """Receive as a UART does, from the first break on. `bit_ns` holds each packet's bit time."""
+    is_break = np.zeros(len(falls), bool)
+    is_break[breaks] = True
+    packets = np.cumsum(is_break, dtype=np.int32) - 1
+    following = np.searchsorted(falls, falls + (DATA_END + 0.5) * bit_ns[packets])
+    np.minimum(following, np.append(breaks, len(falls))[packets + 1], out=following)
+    following[breaks] = breaks + 1
+
+    # Only the slot before says which edge starts the next one, so this walk cannot be an array operation.
+    visited = bytearray(len(falls))
+    steps, at, end = following.data, int(breaks[0]), len(falls)
+    while at < end:
+        visited[at] = 1
+        at = steps[at]
+    del steps, following
+
+    lows = np.flatnonzero(np.frombuffer(visited, bool) & ~is_break)
+    lows = lows[falls[lows] + (DATA_END + 0.5) * bit_ns[packets[lows]] <= trace.end_ns]
+    starts, packets = falls[lows], packets[lows]
+    bit = bit_ns[packets]
+    values = np.zeros(len(lows), np.uint8)
+    for position in range(8):
+        values |= trace.levels_at(starts + (position + 1.5) * bit) << position
+    framed = trace.levels_at(starts + (DATA_END + 0.5) * bit) > trace.levels_at(starts + 0.5 * bit)
+    return Slots(lows, starts, packets, values, framed)
