@@ -76,4 +76,6 @@ def decode(chip: str, wires: Mapping[str, Trace], **options: Any) -> Report:
             raise UserError(f"{chip} needs the wire {name!r}")
     report = model.decode(chip, wires, **options)
     report.violations.sort(key=lambda violation: violation.time_ns)
+    if not report.frames and not report.writes:
+        report.notes.append("the trace holds no whole frame")
     return report

@@ -104,7 +104,7 @@ def _find_frames(judge: Judge, form: Format, bits: NDArray[np.uint8], clock: Tra
     tails = np.append(firsts[1:], len(bits)) - ends
     headers = np.append(firsts[0], np.maximum(tails - needed, 0)[:-1])
 
-    idle_ns = _IDLE_PERIODS * np.median(np.diff(times)) if len(times) > 1 else 0
+    idle_ns = _IDLE_PERIODS * np.median(np.diff(times)) if len(times) > 1 else np.inf
     whole = np.ones(len(firsts), bool)
     if times[0] - clock.start_ns < idle_ns and headers[0] < form.header:
         judge.note_cut("starts")

@@ -83,7 +83,7 @@ def apply_command(judge: Judge, write: Write, run: Sequence[Fixture]) -> list[Fi
     if command is None:
         return list(run)
     size = command.record_bytes + len(_END)
-    chunks = [data[at : at + size] for at in range(_HEADER_BYTES, len(data), size)] or [b""]
+    chunks = [data[at : at + size] for at in range(_HEADER_BYTES, len(data), size)]
     records = [command.read(c[: -len(_END)]) if c[command.record_bytes :] == _END else None for c in chunks]
     valid = np.array([record is not None for record in records])
     judge.expect("command record", 1, valid, np.full(len(records), write.time_ns), "valid")

@@ -17,6 +17,9 @@ from piolux_host.trace import Trace
 
 _FASTEST_HZ = 25e6
 _OUTPUTS = 16
+_MOST_BITS = 16
+# Stands in for the longest plane where a trace has too few latches to show it.
+_LONG_PLANE_NS = 500_000
 _OE_PULSE = Window(35, None)
 # Delay from /OE plus the current's fall time, at the slower of the datasheet's two supplies.
 _TURN_OFF = Window(58 + 40, None)
@@ -51,8 +54,8 @@ def decode(
     is_panel = "data0" in wires or bool(address) or width is not None
     colours = "rgb" if len(data) in (3, 6) else "w"
     scan, bands = scan or 1 << len(address), len(data) // len(colours)
-    if bits > 16:
-        raise UserError(f"bits must be 16 or fewer, not {bits}")
+    if bits > _MOST_BITS:
+        raise UserError(f"bits must be {_MOST_BITS} or fewer, not {bits}")
     if scan > 1 << len(address):
         raise UserError(f"{len(address)} address wires cannot scan {scan} rows")
     if height not in (None, scan * bands):
@@ -112,7 +115,7 @@ def _read_latches(
 
     if power_up is None:
         # A running display never leaves the clock still for longer than from one latch to the next.
-        usual_ns = np.quantile(np.diff(opens), 0.99) if len(opens) > 1 else 0
+        usual_ns = np.quantile(np.diff(opens), 0.99) if len(opens) > 2 * _MOST_BITS else _LONG_PLANE_NS
         power_up = bool((clocks[0] if len(clocks) else clock.end_ns) - clock.start_ns > usual_ns)
     counts = np.diff(shifted, prepend=0)
     length = length or max(int(np.median(counts)) if len(counts) else 0, 1)
@@ -144,7 +147,7 @@ def _read_planes(judge: Judge, latches: _Latches, oe: Trace, address: list[Trace
     if ends_lit and len(falls):
         longest = Window(None, 4 * float((rises - falls).max()))
         # Until a whole cycle has gone by, the longest plane is not known.
-        settled = np.count_nonzero(is_plane) >= judge.report.bits
+        settled = np.count_nonzero(is_plane) >= judge.report.bits << len(address)
         last = oe.edges_ns[-1:] if settled else oe.edges_ns[:0]
         judge.limit("left lit", longest, oe.end_ns - last, last)
 

@@ -13,6 +13,7 @@ from piolux_host.models.dmx_line import RATES, Packets
 from piolux_host.models.fixture import Settings
 from piolux_host.models.judge import Judge
 from piolux_host.models.report import Report, Write
+from piolux_host.models.uart import BREAK_FROM_NS
 from piolux_host.trace import Trace
 
 _SIGNAL_LOST_NS = 2e9
@@ -55,7 +56,11 @@ def _receive(wires: Mapping[str, Trace], options: Mapping[str, Any]) -> tuple[Ju
         raise UserError(f"an sm17500p takes {RATES[0]} to {RATES[-1]} bit/s, not {options['baud']}")
     judge, packets = dmx.receive("sm17500p", wires, **options)
     if packets is not None:
-        commands = np.flatnonzero(packets.is_command & packets.intact & (packets.counts > 1))
+        whole = packets.is_command & packets.intact & (packets.counts > 1)
+        if whole[-1] and wires["data"].end_ns - packets.end_ns[-1] < BREAK_FROM_NS:
+            whole[-1] = False
+            judge.note_cut("ends")
+        commands = np.flatnonzero(whole)
         codes = packets.slots[packets.firsts[commands]]
         wrong = judge.expect("command start code", 0, codes, packets.start_ns[commands], "code")
         judge.report.writes = [

@@ -9,6 +9,7 @@ from piolux_host.models.arrays import Ints, Mask, Times
 from piolux_host.trace import Trace
 
 STANDARD_BIT_NS = 4000.0
+_SHORTEST_BIT_NS, _LONGEST_BIT_NS = 900, 5000
 # Start bit and data; the stop bits follow.
 DATA_END = 9
 # A low as long as a whole slot at the slowest rate is meant as a break.
@@ -31,14 +32,18 @@ def detect_bit_ns(lows_ns: Times, after_break_ns: Times) -> float:
     if not len(after_break_ns):
         return STANDARD_BIT_NS
     sample = lows_ns[:: len(lows_ns) // 20_000 + 1]
-    best, best_share = STANDARD_BIT_NS, 0.0
+    best, best_fit = STANDARD_BIT_NS, 0.0
     for bits in range(DATA_END, 0, -1):
         for low in np.median(after_break_ns), after_break_ns.max():
+            if not _SHORTEST_BIT_NS < low / bits < _LONGEST_BIT_NS:
+                continue
             lengths = sample / (low / bits)
             whole = np.clip(np.rint(lengths), 1, DATA_END)
-            fits = np.abs(lengths - whole) < 0.4
-            if 900 < low / bits < 5000 and fits.mean() > best_share * 1.02:
-                best, best_share = float(sample[fits].sum() / whole[fits].sum()), float(fits.mean())
+            closeness = np.maximum(1 - 2 * np.abs(lengths - whole), 0)
+            # A later guess must be clearly better: a packet of equal slots fits several.
+            if closeness.mean() > best_fit * 1.1:
+                fits = closeness > 0
+                best, best_fit = float(sample[fits].sum() / whole[fits].sum()), float(closeness.mean())
     return best
 
 
