@@ -1,0 +1,67 @@
+"""status, help and reload: the commands that work even when no output does."""
+
+import gc
+
+from piolux import __version__, gain, text
+from piolux.colour import FULL
+from piolux.commands import COMMANDS, usage
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from piolux.controller import Controller
+
+
+def do_status(controller: "Controller", words: list[str]) -> str:
+    free = gc.mem_free() // 1024  # type: ignore[attr-defined]
+    lines = ["piolux %s, up %d s, %d KB free" % (__version__, controller.seconds, free)]
+    if controller.banks:
+        lines += _running(controller)
+    lines += ["fault: " + fault for fault in controller.faults] or ["faults: none"]
+    return "\n".join(lines)
+
+
+def _running(controller: "Controller") -> list[str]:
+    config, show, director = controller.config, controller.show, controller.director
+    lines = ["board %s at %d MHz" % (config.board, controller.hz // 1_000_000)]
+    sources: dict[str, list[str]] = {output.name: [] for output in show.outputs}
+    for zone, fx in show.layers:
+        for run in zone.runs:
+            sources[run[0]].append("effect " + fx.name + ("" if zone.name == run[0] else " on " + zone.name))
+    load = 0
+    for bank, rate in zip(controller.banks, controller.rates):
+        framing = bank.framing
+        wire = 1e6 / framing.frame_us
+        lines.append("%s: %s; %d frames/s of %.1f" % (bank.transport.hardware, framing.summary, rate, wire))
+        for output in bank.outputs:
+            spec, holder = output.spec, show.holders.get(output)
+            size = "%d %s" % (spec.pixels, "pixels" if spec.colours > 1 else "channels")
+            source = holder.name if holder else " + ".join(sources[output.name]) or "still"
+            line = "  %s: %s on GP%d, %s, %s" % (output.name, spec.chip_name, spec.pin, size, source)
+            if gain.settable(spec):
+                line += ", gain " + " ".join([str(code) for code in output.gain])
+            lines.append(line)
+        for stage in bank.stages:
+            load += stage.load
+            if stage.limited and stage.level < controller.colour.level:
+                lines.append("  power limit: dimmed to %d %%" % (100 * stage.level // FULL))
+    line = "brightness %.4g %%, gamma %g, %d mA" % (100 * controller.colour.level / FULL, config.gamma, load)
+    lines.append(line + (" of %d" % config.max_ma if config.max_ma else ""))
+    lines += ["%s %s" % pair for pair in (("playlist", director.playlist), ("preset", director.preset)) if pair[1]]
+    return lines + [line for line in [source.status() for source in controller.sources] if line]
+
+
+def do_help(controller: "Controller", words: list[str]) -> str:
+    from piolux.show import effect, palette
+
+    topic = words[0].lower() if words else ""
+    lists = {"palettes": palette.PALETTES, "colours": palette.COLOURS, "colors": palette.COLOURS}
+    if topic == "effects" or topic in lists:
+        return " ".join(sorted(lists[topic]) if topic in lists else effect.names())
+    if topic and topic not in COMMANDS:
+        raise ValueError(text.unknown("topic", topic, list(COMMANDS) + list(lists) + ["effects"]))
+    lines = ["%s: %s" % (usage(name), COMMANDS[name][4]) for name in ([topic] if topic else sorted(COMMANDS))]
+    return "\n".join(lines + ([] if topic else ["OUTPUT may be a segment or all. Ctrl-C gives the Python REPL."]))
+
+
+def do_reload(controller: "Controller", words: list[str]) -> None:
+    controller.reloading = True

@@ -1,0 +1,155 @@
+"""Typed, range-checked access to one table of a config."""
+
+from piolux import text
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+    from typing import Any
+
+    Place = tuple[str, int, str]
+
+
+class ConfigError(ValueError):
+    """`place` is (table, its index, key), from which the host finds the line."""
+
+    place: "Place" = ("", 0, "")
+
+
+class Table:
+    """Keys and words are read in any letter case. A key without a default is required."""
+
+    def __init__(self, raw: object, section: str = "", index: int = 0) -> None:
+        self._section = section
+        self._index = index
+        self.label = section
+        self._values: "dict[str, Any]" = {}
+        if not isinstance(raw, dict):
+            raise self.error("", "must be a table of keys and values, not " + text.shown(raw))
+        for key, value in raw.items():
+            if key.lower() in self._values:
+                raise self.error(key, "'%s' is given twice" % key)
+            self._values[key.lower()] = value
+
+    def __contains__(self, key: str) -> bool:
+        return key in self._values
+
+    def error(self, key: str, message: object) -> ConfigError:
+        error = ConfigError("%s: %s" % (self.label, message) if self.label else str(message))
+        error.place = (self._section, self._index, key)
+        return error
+
+    def allow(self, keys: str, whose: str = "") -> None:
+        known = keys.split()
+        for key in self._values:
+            if key not in known:
+                raise self.error(key, text.unknown(whose + "key", key, known))
+
+    def get(self, key: str, default: object = None) -> "Any":
+        value = self._values.get(key, default)
+        if value is None:
+            raise self.error(key, "'%s' is missing" % key)
+        return value
+
+    def _wrong(self, key: str, rule: str) -> ConfigError:
+        return self.error(key, "%s must be %s, not %s" % (key, rule, text.shown(self._values[key])))
+
+    def _number(self, key: str, value: "Any", low: float, high: float, whole: bool) -> "Any":
+        if isinstance(value, str):
+            value = _quantity(value)
+        number = isinstance(value, (int, float)) and not isinstance(value, bool)
+        if not (number and low <= value <= high) or (whole and value != int(value)):
+            limits = "a whole number from %d to %d" if whole else "a number from %g to %g"
+            raise self._wrong(key, limits % (low, high))
+        return int(value) if whole else value
+
+    def integer(self, key: str, low: int, high: int, default: "int | None" = None) -> int:
+        return self._number(key, self.get(key), low, high, True) if key in self else self.get(key, default)
+
+    def number(self, key: str, low: float, high: float, default: "float | None" = None) -> float:
+        return self._number(key, self.get(key), low, high, False) if key in self else self.get(key, default)
+
+    def numbers(self, key: str, low: float, high: float, count: int = 0, *, whole: bool = False) -> "list[Any]":
+        """A list of numbers. With `count` it has that many, and one number stands for all."""
+        values = self.items(key, count or 4096)
+        if count and len(values) == 1:
+            values *= count
+        if not values or len(values) != (count or len(values)):
+            raise self._wrong(key, "a list of %s numbers" % (count or "one or more"))
+        return [self._number(key, value, low, high, whole) for value in values]
+
+    def flag(self, key: str, default: bool) -> bool:
+        word = str(self.get(key, default)).lower()
+        if word not in ("true", "false"):
+            raise self._wrong(key, "true or false")
+        return word == "true"
+
+    def choice(self, key: str, known: "Iterable[str]", default: "str | None" = None) -> str:
+        word = str(self.get(key, default)).strip().lower()
+        if word not in known:
+            raise self.error(key, text.unknown(key, self.get(key), known))
+        return word
+
+    def name(self, key: str = "name") -> str:
+        word = self.get(key)
+        try:
+            word = text.name(word, key)
+        except ValueError as error:
+            raise self.error(key, error)
+        if key == "name":
+            self.label = "%s '%s'" % (self._section, word)
+        return word
+
+    def bit_string(self, key: str, most: int) -> str:
+        """Bits written as "0101", with spaces or underscores where they help; "" if the key is absent."""
+        value = self.get(key, "")
+        bits = value.replace(" ", "").replace("_", "") if isinstance(value, str) else "?"
+        if bits.strip("01") or len(bits) > most:
+            raise self._wrong(key, 'up to %d bits in quotes, such as "0101"' % most)
+        return bits
+
+    def pin(self, key: str, default: "int | None" = None) -> int:
+        """A GPIO number, also written "GP2" or "GPIO2"."""
+        if key not in self:
+            return self.get(key, default)
+        value = self.get(key)
+        if isinstance(value, str):
+            value = value.lower().replace("gpio", "", 1).replace("gp", "", 1)
+        return self._number(key, value, 0, 29, True)
+
+    def items(self, key: str, most: int) -> "list[Any]":
+        """A list; a single value counts as a list of one."""
+        value = self.get(key, [])
+        values = list(value) if isinstance(value, (list, tuple)) else [value]
+        if len(values) > most:
+            raise self.error(key, "%s has %d entries; the most is %d" % (key, len(values), most))
+        return values
+
+    def tables(self, key: str, most: int) -> "list[Table]":
+        tables = [Table(raw, key, index) for index, raw in enumerate(self.items(key, most))]
+        for index, table in enumerate(tables):
+            table.label = "%s %d" % (key, index + 1)
+        return tables
+
+    def inner(self, raw: object) -> "Table":
+        """A table written inside one of this table's lists."""
+        if not isinstance(raw, dict):
+            raise self.error("", "expected { key = value, ... }, not " + text.shown(raw))
+        table = Table(raw, self._section, self._index)
+        table.label = self.label
+        return table
+
+
+def _quantity(word: str) -> "float | None":
+    """A number in quotes, with k or M before an optional unit of rate: "500k", "12.5 MHz"."""
+    word = word.lower().replace(" ", "").replace("_", "")
+    for unit in ("hz", "bit/s", "bps", "baud"):
+        if word.endswith(unit):
+            word = word[: -len(unit)]
+    zeros = {"k": 3, "m": 6}.get(word[-1:], 0)
+    value = text.decimal(word[:-1] if zeros else word)
+    if value is None or (not zeros and "." in word):
+        return value
+    # In integers: the board's floats have only 24 bits.
+    whole, _, fraction = (word[:-1] if zeros else word).partition(".")
+    return int(whole + (fraction + "000000")[:zeros], 10)

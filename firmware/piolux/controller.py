@@ -1,0 +1,226 @@
+"""The running installation: it starts the outputs from the config and keeps their frames coming."""
+
+import gc
+import time
+
+from piolux import commands, storage
+from piolux.bank import Bank
+from piolux.colour import FULL, Colour
+from piolux.config import Config
+from piolux.hw import claims, system
+from piolux.panel import Button, FaultLed
+from piolux.plan import Plan
+from piolux.power import Supply
+from piolux.show.director import Director
+from piolux.show.show import Show
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+MAX_FAULTS = 8
+IDLE_MS = 5
+_KEEP_ALIVE_MS = 1000  # A still frame is sent this often, for strips that are powered later.
+_SETTLING_FRAMES = 8  # Under a shared power limit, one bank's change moves the others' shares.
+_HANGS_TO_STAY_DARK = 2
+_SECONDS_TO_FORGIVE = 600
+
+
+class Controller:
+    """With a fault at the start there are no `banks`, and only `status`, `help` and `reload` work.
+
+    `sources` are polled on every pass. Each has `poll(now_ms)`, which returns the ms that it can wait,
+    `status()`, which returns a line or "", and `deinit()`.
+    """
+
+    config: Config
+    show: Show
+    director: Director
+    colour: Colour
+
+    def __init__(self, watchdog: system.Watchdog) -> None:
+        self.watchdog = watchdog
+        self.banks: list[Bank] = []
+        self.sources: "list[Any]" = []
+        self.faults: list[str] = []
+        self.reloading = False
+        self.watchdog_ms = self.seconds = 0
+        self._second_ms = time.ticks_ms()
+        self._led = FaultLed()
+        self.rates: list[int] = []
+        self._counted: list[int] = []
+        self._repeats: list[int] = []
+
+    def start(self) -> None:
+        hangs = self.watchdog.hangs
+        try:
+            if hangs > _HANGS_TO_STAY_DARK:
+                raise ValueError("it hung even without the show")
+            self._open()
+        except Exception as error:
+            self.deinit()
+            self.fault(_describe(error))
+            _rest_pins()
+        if hangs:
+            dark = "; the power-on state is skipped" if hangs >= _HANGS_TO_STAY_DARK else ""
+            self.fault("restarted by the watchdog after a hang (%d in a row)%s" % (hangs, dark))
+        self.watchdog.start(self.watchdog_ms)
+        if self.banks and hangs < _HANGS_TO_STAY_DARK:
+            self.guarded(self.director.power_on)
+
+    def _open(self) -> None:
+        board = storage.read(storage.BOARD)
+        config = self.config = Config(storage.read(storage.CONFIG), (board["name"],))
+        self.watchdog_ms = config.watchdog_ms
+        self.hz = system.clock_hz(1_000_000 * config.clock_mhz)
+        plan = Plan(config, board, self.hz)
+        self.colour = Colour(config.gamma, config.dither)
+        self.colour.level = self.configured_level = int(config.brightness * FULL / 100 + 0.5)
+        supply = Supply(config.max_ma) if config.max_ma else None
+        gc.collect()
+        for framing, block in zip(plan.banks, plan.blocks):
+            self.banks.append(Bank(framing, self.colour, supply, block))
+        self._shared = bool(supply and len(supply.stages) > 1)
+        self.rates, self._counted, self._repeats = ([0] * len(self.banks) for _ in range(3))
+        self.show = Show(config, self.banks, self.fault)
+        self.director = Director(self)
+        if config.button >= 0:
+            self.sources.append(Button(config.button, lambda: self.guarded(self.director.next)))
+        if config.dmx_in:
+            from piolux.dmx_in import open_input
+
+            self.sources.append(open_input(self, plan.blocks[-1]))
+
+    def deinit(self) -> None:
+        while self.sources:
+            self.sources.pop().deinit()
+        claims.release_all()
+        self._led.off()
+        self.banks = []
+        self.config = self.show = self.director = None  # type: ignore[assignment]
+        gc.collect()
+
+    def fault(self, message: str) -> None:
+        """Keep it for `status`, and blink. The first fault stays, since it often explains the others."""
+        if message not in self.faults:
+            self.faults.append(message)
+            del self.faults[1 : 1 - MAX_FAULTS]
+
+    def guarded(self, function: "Any") -> None:
+        """For work that nobody typed: what goes wrong becomes a fault, and the show goes on."""
+        try:
+            function()
+        except Exception as error:
+            self.fault(_describe(error))
+
+    def execute(self, line: str) -> str:
+        """Run a console line and return its reply. Whatever goes wrong is raised as a ValueError."""
+        self.watchdog.feed()
+        try:
+            return commands.execute(self, line)
+        except Exception as error:
+            raise ValueError(_describe(error))
+
+    def set_level(self, level: int) -> None:
+        self.colour.level = level
+        for bank in self.banks:
+            bank.outputs[0].changed = True
+
+    def keep_alive(self) -> None:
+        """For a command that takes long."""
+        self.watchdog.feed()
+        for bank in self.banks:
+            bank.transport.pump()
+
+    def step(self) -> int:
+        """One pass; returns how many ms the next can wait. In a steady show it allocates nothing."""
+        now = time.ticks_ms()
+        self.watchdog.feed()
+        wait = IDLE_MS
+        banks = self.banks
+        for bank in banks:
+            bank.transport.pump()
+        if banks:
+            try:
+                for source in self.sources:
+                    wait = min(wait, source.poll(now))
+                self.director.poll(now)
+                for index in range(len(banks)):
+                    wait = min(wait, self._serve(index, now))
+            except Exception as error:
+                self.fault(_describe(error))
+        if time.ticks_diff(now, self._second_ms) >= 1000:
+            self._each_second(now)
+        if self.faults:
+            self._led.blink(now)
+        return wait
+
+    def _serve(self, index: int, now: int) -> int:
+        bank, show, repeats = self.banks[index], self.show, self._repeats
+        transport = bank.transport
+        if transport.queued:
+            return 0
+        changed = show.moves(bank)
+        if not changed:
+            for output in bank.outputs:
+                changed |= output.changed
+            due = not bank.framing.looping and time.ticks_diff(now, bank.sent_ms) >= _KEEP_ALIVE_MS
+            if not (changed or due or repeats[index] or bank.dithers):
+                return IDLE_MS
+        if not transport.free():
+            return int(bank.framing.frame_us > 4000)
+        now = time.ticks_ms()
+        show.draw(bank, now)
+        if not show.moves(bank):
+            for output in bank.outputs:
+                output.changed = False
+        for other in self.banks:
+            other.transport.pump()
+        bank.send(now, changed or repeats[index] > 0)
+        if self._shared:
+            repeats[index] = max(0, repeats[index] - 1)
+            for stage in bank.stages:
+                changed |= stage.starved
+            if changed:
+                for at in range(len(repeats)):
+                    repeats[at] = _SETTLING_FRAMES
+        return 0
+
+    def flush(self) -> None:
+        """Outside the frame loop: put the present frames on the wire."""
+        for bank in self.banks:
+            self.show.draw(bank, time.ticks_ms())
+        for _ in range(_SETTLING_FRAMES if self.banks and self._shared else 1):
+            for bank in self.banks:
+                bank.flush()
+
+    def _each_second(self, now: int) -> None:
+        elapsed = time.ticks_diff(now, self._second_ms)
+        self._second_ms = time.ticks_add(now, -(elapsed % 1000))
+        self.seconds += elapsed // 1000
+        for index in range(len(self.banks)):
+            frames = self.banks[index].frames
+            self.rates[index] = ((frames - self._counted[index]) & 0xFFFF) // (elapsed // 1000)
+            self._counted[index] = frames
+        if self.seconds >= _SECONDS_TO_FORGIVE and self.watchdog.hangs:
+            self.watchdog.forgive()
+
+    def resume(self) -> None:
+        """After a stay at the REPL, which may have outlasted the range of `ticks_ms`."""
+        self._second_ms = time.ticks_ms()
+        self.watchdog.start(self.watchdog_ms)
+
+
+def _describe(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return "too little RAM (%s)" % error
+    return str(error) if isinstance(error, ValueError) else repr(error)
+
+
+def _rest_pins() -> None:
+    """With no usable config, still hold /OE and DMX lines high and the others low."""
+    try:
+        for pin, level in storage.read(storage.RESTING_LEVELS).items():
+            system.output_pin(int(pin), level)
+    except (ValueError, OSError):
+        pass

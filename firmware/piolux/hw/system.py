@@ -1,0 +1,57 @@
+"""The clock, the watchdog, and plain pins."""
+
+import sys
+
+import machine
+from machine import Pin, mem32
+
+_RP2350 = "RP2350" in sys.implementation._machine
+_WATCHDOG = 0x400D8000 if _RP2350 else 0x40058000
+_CLEAR_ALIAS, _ENABLE, _SCRATCH = 0x3000, 1 << 30, 0x0C
+_ARMED = 0x1075_0000  # In a scratch register while armed, with the hangs so far in the low byte.
+
+
+def clock_hz(hz: int = 0) -> int:
+    if hz and hz != machine.freq():
+        machine.freq(hz)
+    return machine.freq()
+
+
+def output_pin(pin: "int | str", level: int) -> Pin:
+    return Pin(pin, Pin.OUT, value=level)
+
+
+def input_pin(pin: int) -> Pin:
+    return Pin(pin, Pin.IN, Pin.PULL_UP)
+
+
+class Watchdog:
+    """Unlike `machine.WDT` it can be stopped, and it counts the hangs that it has ended in a row."""
+
+    def __init__(self) -> None:
+        mark = mem32[_WATCHDOG + _SCRATCH]
+        fired = mark & ~0xFF == _ARMED and machine.reset_cause() == machine.WDT_RESET
+        self.hangs = min(255, (mark & 0xFF) + 1) if fired else 0
+        self._timer: "machine.WDT | None" = None
+
+    def start(self, timeout_ms: int) -> None:
+        if timeout_ms:
+            mem32[_WATCHDOG + _SCRATCH] = _ARMED | self.hangs
+            self._timer = machine.WDT(timeout=timeout_ms)
+        else:
+            self.stop()
+
+    def feed(self) -> None:
+        if self._timer:
+            self._timer.feed()
+
+    def forgive(self) -> None:
+        """The next hang is the first again."""
+        self.hangs = 0
+        if self._timer:
+            mem32[_WATCHDOG + _SCRATCH] = _ARMED
+
+    def stop(self) -> None:
+        mem32[_WATCHDOG + _CLEAR_ALIAS] = _ENABLE
+        mem32[_WATCHDOG + _SCRATCH] = 0
+        self._timer = None

@@ -1,0 +1,3 @@
+from typing_extensions import Buffer
+
+def shade(jobs: Buffer, target: Buffer, level: int, threshold: int, /) -> int: ...

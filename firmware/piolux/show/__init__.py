@@ -1,0 +1,1 @@
+"""The sources that draw into frames: effects, scenes, playlists and feeds."""

@@ -1,0 +1,97 @@
+"""What an effect draws on. docs/effects.md describes each operation."""
+
+from piolux.hw.memory import halves, job
+from piolux.kernels import fields, frames
+from piolux.kernels.fields import ramp
+from piolux.kernels.paint import dim, paint
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from array import array
+
+    from piolux.output import Output
+    from piolux.show.effect import Effect
+    from piolux.show.zone import Piece, Zone
+
+TURN = 1 << 24  # Once through a palette, or through an effect's cycle.
+_HASH = 0x2C1B3C6D
+
+
+class Canvas:
+    """Scratch buffers that all rows share."""
+
+    def __init__(self, pixels: int) -> None:
+        self.tone, self.level, self.rgb = halves(pixels), halves(pixels), halves(3 * pixels)
+        self.job = job((0, 0, 0))
+
+
+class Row:
+    """`count` pixels from (`x`, `y`) of a zone `width` by `height`. `step` is a TURN per feature size."""
+
+    def __init__(
+        self, fx: "Effect", zone: "Zone", piece: "Piece", output: "Output", frame: "array", canvas: Canvas
+    ) -> None:
+        _, first, self.count, reverse, self.x, self.y = piece
+        self.width, self.height = zone.width, zone.height
+        self.step = TURN // (fx.size or zone.width)
+        self.fx = fx
+        self.tone, self.level = canvas.tone, canvas.level
+        self._job = canvas.job
+        self._span = job((self.count, self.x, 0, 0, 0))
+        self.frame = frame
+        self.placement: "array | None" = None
+        self.rgb: "array | memoryview" = canvas.rgb
+        if reverse or output.spec.colours != 3:
+            self.placement = output.placement(first, self.count, reverse)
+        else:
+            self.rgb = memoryview(frame)[3 * first : 3 * (first + self.count)]
+
+    def _own(self, plane: "array") -> "array":
+        """A kernel would write to whatever it is given."""
+        if plane is not self.tone and plane is not self.level:
+            raise TypeError("a plane is row.tone or row.level")
+        return plane
+
+    def gradient(self, start: int, step: int) -> None:
+        self._span[2] = step
+        ramp(self.tone, self._span, start)
+        paint(self.rgb, self.count, self.fx.palette, self.tone)
+
+    def ramp(self, plane: "array", start: int, step: int) -> None:
+        self._span[2] = step
+        ramp(self._own(plane), self._span, start)
+
+    def noise(self, plane: "array", start: int, step: int, y: int) -> None:
+        span, part = self._span, y >> 2 & 0x3FFF
+        span[2], span[3], span[4] = step, y >> 16 & 255, (part * part >> 14) * (49152 - 2 * part) >> 13
+        fields.noise(self._own(plane), span, start, _HASH)
+
+    def scatter(self, plane: "array", time: int, seed: int = 0) -> None:
+        self._span[2] = (self.y << 16) + (seed << 24)
+        fields.scatter(self._own(plane), self._span, time, _HASH)
+
+    def bell(self, plane: "array") -> None:
+        fields.bell(self._own(plane), self.count)
+
+    def shape(self, plane: "array", zero: int, gain: int) -> None:
+        fields.shape(self._own(plane), self.count, zero, max(-32767, min(32767, gain)))
+
+    def mix(self, plane: "array", other: "array", amount: int = 16384) -> None:
+        frames.mix(self._own(plane), self._own(other), self.count, amount)
+
+    def paint(self) -> None:
+        paint(self.rgb, self.count, self.fx.palette, self.tone)
+
+    def dim(self) -> None:
+        dim(self.rgb, self.count, self.level)
+
+    def tile(self, pattern: "array") -> None:
+        pixels, values = len(pattern) // 3, self._job
+        values[0], values[1], values[2] = 3 * self.count, 3 * pixels, 3 * (self.x % pixels)
+        frames.repeat(self.rgb, pattern, values)
+
+    def put(self, x: int, red: int, green: int, blue: int) -> None:
+        """Set the zone's pixel `x` of this row, if it is among these."""
+        at = 3 * (x - self.x)
+        if 0 <= at < 3 * self.count:
+            self.rgb[at], self.rgb[at + 1], self.rgb[at + 2] = red, green, blue

@@ -1,0 +1,195 @@
+"""What each output shows: still pixels, with effects on zones of them, unless a feed holds it."""
+
+import time
+
+from piolux import text
+from piolux.config.show import overlap
+from piolux.hw.memory import halves
+from piolux.kernels.frames import mix, place
+from piolux.power import scaled
+from piolux.show.row import Canvas, Row
+from piolux.show.zone import MAX_PIECE, Zone
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from array import array
+    from collections.abc import Callable
+    from typing import Any
+
+    from piolux.bank import Bank
+    from piolux.config import Config
+    from piolux.output import Output
+    from piolux.show.effect import Effect
+
+_WHOLE = 32768
+
+
+class Show:
+    """`layers` never overlap. `fills` has the pixel of each output whose still pixels are all the same.
+
+    `feeds` are the sequences and live inputs that exist, and `holders` the one that has each output.
+    """
+
+    def __init__(self, config: "Config", banks: "list[Bank]", fault: "Callable[[str], None]") -> None:
+        self.bank_of = {output: bank for bank in banks for output in bank.outputs}
+        by_name = {output.name: output for output in self.bank_of}
+        self.outputs = [by_name[spec.name] for spec in config.outputs]
+        self.by_name = by_name
+        self._zones = {s.name: Zone(s.name, [(s.name, 0, s.pixels, False)], s.width) for s in config.outputs}
+        for segment in config.segments:
+            self._zones[segment.name] = Zone(segment.name, segment.runs, segment.width, segment.serpentine)
+        self._canvas = Canvas(min(MAX_PIECE, max(spec.pixels for spec in config.outputs)))
+        self._banks = banks
+        self._fault = fault
+        self.layers: "list[tuple[Zone, Effect]]" = []
+        self.effects: "list[Effect]" = []
+        self.fills: "dict[Output, array]" = {output: halves(output.spec.colours) for output in self.outputs}
+        self.feeds: "list[Any]" = []
+        self.holders: "dict[Output, Any]" = {}
+        self.rows: "dict[Bank, list[Row]]" = {bank: [] for bank in banks}
+        self._fades: "dict[Bank, _Fade]" = {}
+
+    def zones(self, word: str) -> list[Zone]:
+        name = word.lower()
+        if name == "all":
+            return [self._zones[output.name] for output in self.outputs]
+        if name not in self._zones:
+            raise ValueError(text.unknown("output", word, list(self._zones) + ["all"]))
+        return [self._zones[name]]
+
+    def stop(self, zones: list[Zone]) -> None:
+        """End whatever draws on these zones; its last picture stays."""
+        runs = [run for zone in zones for run in zone.runs]
+        outputs = {self.by_name[run[0]] for run in runs}
+        for feed in list(self.feeds):
+            feed.release(outputs)
+        if len(zones) == len(self.outputs) > 1:
+            self._remove(self.layers)
+        else:
+            self._remove([layer for layer in self.layers if overlap(layer[0].runs, runs)])
+
+    def _remove(self, layers: "list[tuple[Zone, Effect]]") -> None:
+        if layers:
+            for zone, _ in layers:
+                for run in zone.runs:
+                    self.fills.pop(self.by_name[run[0]], None)
+            self.layers = [layer for layer in self.layers if layer not in layers]
+            self.arrange()
+
+    def start(self, zones: list[Zone], fx: "Effect") -> None:
+        self.stop(zones)
+        self.layers += [(zone, fx) for zone in zones]
+        try:
+            self.arrange()
+        except MemoryError:
+            self.stop(zones)
+            raise
+
+    def fill(self, output: "Output", pixel: "array", first: int = 0, count: int = 0) -> None:
+        output.fill(pixel, first, count)
+        if count in (0, output.spec.pixels):
+            self.fills[output] = pixel
+        else:
+            self.fills.pop(output, None)
+
+    def blank(self) -> None:
+        self.stop(self.zones("all"))
+        for output in self.outputs:
+            self.fill(output, halves(output.spec.colours))
+
+    def covered(self) -> "set[Output]":
+        """The outputs whose every pixel an effect draws."""
+        drawn = {output.name: 0 for output in self.outputs}
+        for zone, _ in self.layers:
+            for run in zone.runs:
+                drawn[run[0]] += run[2]
+        return {output for output in self.outputs if drawn[output.name] == output.spec.pixels}
+
+    def _rows(self, frames: "dict[Output, array]") -> "dict[Bank, list[Row]]":
+        rows: "dict[Bank, list[Row]]" = {bank: [] for bank in self._banks}
+        for zone, fx in self.layers:
+            for piece in zone.pieces():
+                output = self.by_name[piece[0]]
+                if output in frames:
+                    rows[self.bank_of[output]].append(Row(fx, zone, piece, output, frames[output], self._canvas))
+        return rows
+
+    def arrange(self) -> None:
+        """Take up a change of `layers` or `holders`."""
+        self.effects = list({fx for _, fx in self.layers})
+        for rows in self.rows.values():
+            rows.clear()
+        self.rows = self._rows({output: output.frame for output in self.outputs if output not in self.holders})
+
+    def fade(self, seconds: float) -> None:
+        """From now on, blend what is lit into whatever is drawn next. With no RAM for it, cut."""
+        # A picture that is itself a blend cannot be drawn again, so it fades from where it stands.
+        moving = set() if self._fades else self.covered() - set(self.holders)
+        try:
+            for output in self.outputs if seconds else ():
+                if output.shown is output.frame:
+                    output.shown = halves(len(output.frame))
+                    output.shown[:] = output.frame
+            rows = self._rows({output: output.shown for output in moving}) if seconds else {}
+            fades = {bank: _Fade(int(1000 * seconds) + 1, rows[bank], moving) for bank in rows}
+        except MemoryError:
+            self._fault("too little RAM for a cross-fade; cutting instead")
+            fades = {}
+        before, self._fades = self._fades, fades
+        for bank in self._banks:
+            if not fades:
+                self._end_fade(bank, bank in before)
+            else:
+                bank.tune()
+
+    def _end_fade(self, bank: "Bank", tune: bool) -> None:
+        self._fades.pop(bank, None)
+        for output in bank.outputs:
+            output.shown, output.changed = output.frame, True
+        if tune:
+            bank.tune()
+
+    def moves(self, bank: "Bank") -> bool:
+        return bool(self.rows[bank]) or bank in self._fades
+
+    def draw(self, bank: "Bank", now_ms: int) -> None:
+        for fx in self.effects:
+            fx.advance(now_ms)
+        self._render(self.rows[bank])
+        fade = self._fades.get(bank)
+        if fade:
+            left_ms = time.ticks_diff(fade.end_ms, now_ms)
+            if left_ms <= 0:
+                self._end_fade(bank, True)
+                return
+            for row in fade.rows:
+                row.fx.advance(now_ms)
+            self._render(fade.rows)
+            left_ms = min(left_ms, fade.left_ms)
+            for output in bank.outputs:
+                # A redrawn picture starts each blend afresh; a still one goes on from the last blend.
+                span = fade.whole_ms if output in fade.moving else fade.left_ms
+                mix(output.shown, output.frame, len(output.frame), scaled(_WHOLE, span - left_ms, span))
+            fade.left_ms = left_ms
+
+    def _render(self, rows: list[Row]) -> None:
+        try:
+            for row in rows:
+                fx = row.fx
+                fx.draw(row, fx)
+                if row.placement:
+                    place(row.frame, row.rgb, row.placement)
+        except Exception as error:
+            self._fault("effect %s stopped: %r" % (fx.name, error))
+            rest = [row for row in rows if row.fx is not fx]
+            rows[:] = rest
+            self._remove([layer for layer in self.layers if layer[1] is fx])
+            self._render(rest)
+
+
+class _Fade:
+    def __init__(self, whole_ms: int, rows: list[Row], moving: "set[Output]") -> None:
+        self.whole_ms = self.left_ms = whole_ms
+        self.end_ms = time.ticks_add(time.ticks_ms(), whole_ms)
+        self.rows = rows
+        self.moving = moving

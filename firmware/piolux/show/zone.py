@@ -1,0 +1,38 @@
+"""An output or a segment, as the rows of pixels that effects draw."""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from piolux.config.show import Run
+
+    Piece = tuple[str, int, int, bool, int, int]  # A run, then the x and y of its first pixel as drawn.
+
+MAX_PIECE = 512
+
+
+class Zone:
+    def __init__(self, name: str, runs: "list[Run]", width: int, serpentine: bool = False) -> None:
+        self.name = name
+        self.runs = runs
+        self.pixels = sum(run[2] for run in runs)
+        self.width = width or self.pixels
+        self.height = self.pixels // self.width
+        self._serpentine = serpentine
+
+    def pieces(self) -> "list[Piece]":
+        """The runs, cut at the end of each row and so that none is longer than the drawing buffers."""
+        found = []
+        index = 0
+        for name, start, left, reverse in self.runs:
+            while left:
+                y, x = divmod(index, self.width)
+                count = min(left, self.width - x, MAX_PIECE)
+                left -= count
+                index += count
+                first = start + left if reverse else start
+                if not reverse:
+                    start += count
+                if self._serpentine and y & 1:
+                    found.append((name, first, count, not reverse, self.width - x - count, y))
+                else:
+                    found.append((name, first, count, reverse, x, y))
+        return found

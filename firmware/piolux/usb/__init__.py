@@ -1,0 +1,1 @@
+"""The USB serial port: console lines, replies, and live pixel streams."""

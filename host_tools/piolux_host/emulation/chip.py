@@ -1,0 +1,43 @@
+"""An RP2040 whose CPU runs in rp2040py's fast loop, up to an exact moment."""
+
+from typing import Any
+
+from rp2040py.execute_batch import execute_batch
+from rp2040py.rp2040 import RP2040
+
+from piolux_host.emulation.wires import Wires
+
+RAM_START = 0x20000000
+
+
+class _QuietLog:
+    """rp2040py warns of every register that it leaves out; only its errors matter."""
+
+    def debug(self, component: str, message: str) -> None:
+        pass
+
+    info = warning = debug
+
+    def error(self, component: str, message: str) -> None:
+        raise RuntimeError(f"emulator, {component}: {message}")
+
+
+class Chip:
+    def __init__(self) -> None:
+        self.mcu = self.rp2040 = RP2040()  # The loop reads `rp2040`, `clock` and `stopped`.
+        self.mcu.logger = _QuietLog()
+        self.clock: Any = self.mcu.clock
+        self.wires = Wires(self.mcu)
+        self.stopped = True
+        self._deadline = self.clock.create_alarm(self.stop)
+
+    def stop(self) -> None:
+        self.stopped = True
+
+    def run_cpu(self, ns: float) -> None:
+        """Execute for `ns` of board time, or until something calls `stop`."""
+        self.stopped = False
+        self._deadline.schedule(ns)
+        while not self.stopped:
+            execute_batch(self, 1)
+        self._deadline.cancel()

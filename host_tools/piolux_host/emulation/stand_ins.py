@@ -1,0 +1,174 @@
+"""`rp2` and `machine` for the `cpython` engine: each call does to the registers what MicroPython's does."""
+
+from collections.abc import Callable
+from types import SimpleNamespace
+from typing import Any
+
+from piolux_host.emulation.chip import Chip
+from piolux_host.emulation.ram import Ram
+
+_IO_BANK, _PADS, _SIO, _DMA, _PIO = 0x40014000, 0x4001C000, 0xD0000000, 0x50000000, 0x50200000
+_SET, _CLEAR = 0x2000, 0x3000
+_FUNCTION_SIO, _FUNCTION_PIO = 5, 6
+_LED = 25
+# DMA control fields: lowest bit, and the default of `pack_ctrl`.
+_CONTROL = {
+    "enable": (0, 1),
+    "high_pri": (1, 0),
+    "size": (2, 2),
+    "inc_read": (4, 1),
+    "inc_write": (5, 1),
+    "ring_size": (6, 0),
+    "ring_sel": (10, 0),
+    "treq_sel": (15, 63),
+    "irq_quiet": (21, 1),
+    "bswap": (22, 0),
+}
+
+
+class Registers:
+    """`machine.mem32`. An access takes a little board time, so that a polling loop ends."""
+
+    def __init__(self, chip: Chip, spend: Callable[[], None]) -> None:
+        self._mcu, self._spend = chip.mcu, spend
+
+    def __getitem__(self, address: int) -> int:
+        self._spend()
+        return int(self._mcu.read_uint32(address))
+
+    def __setitem__(self, address: int, value: int) -> None:
+        self._mcu.write_uint32(address, value)
+
+
+def machine_module(chip: Chip, mem32: Registers, spend: Callable[[], None]) -> SimpleNamespace:
+    class Pin:
+        IN, OUT, PULL_UP = 0, 1, 1
+
+        def __init__(self, pin: int | str, mode: int | None = None, pull: int = 0, value: Any = None) -> None:
+            self.id = _LED if pin == "LED" else int(pin)
+            if value is not None:
+                self.value(value)
+            if mode is not None:
+                mem32[_SIO + (0x24 if mode == Pin.OUT else 0x28)] = 1 << self.id
+                mem32[_PADS + 4 + 4 * self.id] = 0x52 | (8 if pull else 0)
+                mem32[_IO_BANK + 4 + 8 * self.id] = _FUNCTION_SIO
+
+        def value(self, level: Any = None) -> int:
+            spend()
+            chip.wires.sync()
+            if level is not None:
+                mem32[_SIO + (0x14 if level else 0x18)] = 1 << self.id
+            return int(chip.mcu.gpio[self.id].input_value)
+
+        def __repr__(self) -> str:
+            return f"Pin(GPIO{self.id}, mode=ALT)"
+
+    def freq(hz: int | None = None) -> int:
+        if hz:
+            chip.wires.set_clock(hz)
+        return chip.wires.hz
+
+    def watchdog(timeout: int) -> SimpleNamespace:
+        """CPython code takes no board time, so this engine cannot see a hang."""
+        return SimpleNamespace(feed=lambda: None)
+
+    return SimpleNamespace(Pin=Pin, mem32=mem32, freq=freq, WDT=watchdog, WDT_RESET=3, reset_cause=lambda: 1)
+
+
+def rp2_module(ram: Ram, mem32: Registers) -> SimpleNamespace:
+    memory: list[set[int]] = [set(), set()]
+    channels: set[int] = set()
+
+    class PIO:
+        def __init__(self, block: int) -> None:
+            self._block = block
+
+        def add_program(self, program: list[Any]) -> None:
+            code, used = program[0], memory[self._block]
+            free = [at for at in range(33 - len(code)) if not used & set(range(at, at + len(code)))]
+            if not free:
+                raise OSError(12, "ENOMEM")
+            offset = program[1 + self._block] = free[-1]
+            for at, word in enumerate(code, offset):
+                used.add(at)
+                mem32[_PIO + (self._block << 20) + 0x48 + 4 * at] = word + (0 if word >> 13 else offset)
+
+        def remove_program(self, program: list[Any]) -> None:
+            offset, program[1 + self._block] = program[1 + self._block], -1
+            memory[self._block] -= set(range(offset, offset + len(program[0])))
+
+    class StateMachine:
+        def __init__(self, number: int) -> None:
+            if not 0 <= number < 8:
+                raise ValueError("invalid StateMachine")
+            self._block, self._index = divmod(number, 4)
+            self._base = _PIO + (self._block << 20)
+            self._own = self._base + 0xC8 + 0x18 * self._index
+
+        def init(self, program: list[Any], **bases: Any) -> None:
+            first = {key.removesuffix("_base"): pin.id for key, pin in bases.items()}
+            offset, (execution, shift, *groups) = program[1 + self._block], program[-5:]
+            self.active(0)
+            mem32[self._own + 8] = 1 << 31  # Changing the join empties the FIFOs.
+            mem32[self._own + 8] = 0
+            mem32[self._base + _SET] = 16 << self._index
+            pins = first.get("in", 0) << 15
+            for key, levels, at, count_at in zip(("out", "set", "sideset"), groups, (0, 5, 10), (20, 26, 29), strict=True):
+                for pin, level in enumerate(levels or (), first.get(key, 0)):
+                    mem32[self._own + 20] = 1 << 26 | pin << 5
+                    self.exec(0xE000 | level & 1)
+                    self.exec(0xE080 | level >> 1)
+                    mem32[_IO_BANK + 4 + 8 * pin] = _FUNCTION_PIO + self._block
+                pins |= first.get(key, 0) << at | len(levels or ()) << count_at
+            self.exec(offset)
+            mem32[self._own + 4] = execution + (offset << 12) + (offset << 7) | first.get("jmp_pin", 0) << 24
+            mem32[self._own + 8] = shift
+            mem32[self._own + 20] = pins
+
+        def exec(self, instruction: int) -> None:
+            mem32[self._own + 16] = instruction
+
+        def active(self, on: int | None = None) -> bool:
+            if on is not None:
+                mem32[self._base + (_SET if on else _CLEAR)] = 1 << self._index
+            return bool(mem32[self._base] >> self._index & 1)
+
+        def tx_fifo(self) -> int:
+            return mem32[self._base + 12] >> 8 * self._index & 15
+
+    def dma_register(offset: int) -> Any:
+        def put(self: "DMA", value: Any) -> None:
+            mem32[_DMA + 0x40 * self.channel + offset] = ram.word(value)
+
+        return property(lambda self: mem32[_DMA + 0x40 * self.channel + offset], put)
+
+    class DMA:
+        read, write, count, ctrl = dma_register(0), dma_register(4), dma_register(8), dma_register(16)
+
+        def __init__(self) -> None:
+            if len(channels) == 12:
+                raise OSError(16, "EBUSY")
+            self.channel = min(set(range(12)) - channels)
+            channels.add(self.channel)
+
+        def pack_ctrl(self, chain_to: int | None = None, **fields: int) -> int:
+            assert set(fields) <= set(_CONTROL)
+            packed = sum(int(fields.get(name, default)) << at for name, (at, default) in _CONTROL.items())
+            return packed | (self.channel if chain_to is None else chain_to) << 11
+
+        def config(self, **registers: Any) -> None:
+            for name, value in registers.items():
+                setattr(self, name, value)
+
+        def active(self, on: int | None = None) -> bool:
+            if on is not None:
+                mem32[_DMA + (0x430 if on else 0x444)] = 1 << self.channel
+            return bool(self.ctrl >> 24 & 1)
+
+        def close(self) -> None:
+            channels.discard(self.channel)
+
+    def emitter() -> SimpleNamespace:
+        return SimpleNamespace(prog=[None, -1, -1, 0, 0, None, None, None])
+
+    return SimpleNamespace(PIO=PIO, StateMachine=StateMachine, DMA=DMA, PIOASMEmit=emitter)

@@ -1,0 +1,13 @@
+"""Where the firmware and the board files are, in a checkout or an installed wheel."""
+
+from pathlib import Path
+
+import piolux
+
+_INSTALLED = Path(__file__).parent / "data"
+_ROOT = _INSTALLED if _INSTALLED.is_dir() else Path(__file__).parents[2]
+
+BOARDS = _ROOT / "boards"
+EXAMPLES = BOARDS / "examples"
+MAIN = _ROOT / "firmware" / "main.py"
+PACKAGE = Path(piolux.__file__).parent
