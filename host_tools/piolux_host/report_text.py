@@ -6,23 +6,24 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
-from piolux_host.models.report import Frame, Report, Timing, Violation, Window
+from piolux_host.models.report import Frame, Report, Timing, Window
 
 _PIXELS_SHOWN = 8
 _SLOTS_SHOWN = 16
+# From which value on, how much larger, and its name.
+_LARGER_UNITS = {"ns": ((1e9, 1e9, "s"), (1e6, 1e6, "ms"), (2000, 1e3, "us")), "bit/s": ((0, 1e3, "kbit/s"),)}
 
 
-def format_report(report: Report, *, max_violations: int | None = 20) -> str:
-    """`max_violations` caps the lines for each kind of violation; None lists them all."""
+def format_report(report: Report) -> str:
     counts = (
         f"{plural(len(report.frames), 'whole frame')}, {len(report.shown)} shown, "
-        f"{plural(len(report.violations), 'violation')}"
+        f"{plural(report.violation_count, 'violation')}"
     )
     sections = [
         [f"{report.chip}: {counts}"],
-        _timing_lines(report.timings),
+        _timing_lines(report),
         _frame_lines(report),
-        _violation_lines(report.violations, max_violations),
+        _violation_lines(report),
         [f"  note: {note}" for note in report.notes],
     ]
     return "\n\n".join("\n".join(lines) for lines in sections if lines)
@@ -37,20 +38,20 @@ def report_json(report: Report) -> dict[str, Any]:
             "bits": report.bits,
             "timings": [asdict(timing) | {"margin": timing.margin} for timing in report.timings],
             "violations": [asdict(violation) for violation in report.violations],
+            "violation_counts": report.violation_counts,
             "notes": report.notes,
-            "frames": [vars(frame) for frame in report.frames],
+            "writes": [asdict(write) for write in report.writes],
+            "frames": [asdict(frame) for frame in report.frames],
         }
     )
 
 
 def format_quantity(value: float, unit: str = "ns") -> str:
-    """Times get the unit that suits them; micro is "u", which every terminal can print."""
-    if unit == "ns":
-        for scale, larger in ((1e9, "s"), (1e6, "ms"), (1e3, "us")):
-            if abs(value) >= (1e4 if larger == "us" else scale):
-                return f"{value / scale:.6g} {larger}"
-        value = round(value, 1)
-    return f"{round(value, 3) + 0.0:.10g} {unit}".rstrip()
+    """In a unit that suits the value; micro is "u", which every terminal can print."""
+    for least, scale, larger in _LARGER_UNITS.get(unit, ()):
+        if abs(value) >= least:
+            return f"{value / scale:.6g} {larger}"
+    return f"{round(value, 1 if unit == 'ns' else 3) + 0.0:.10g} {unit}".rstrip()
 
 
 def format_window(window: Window) -> str:
@@ -71,18 +72,26 @@ def plural(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
-def _timing_lines(timings: list[Timing]) -> list[str]:
+def _timing_lines(report: Report) -> list[str]:
     rows = [("parameter", "least", "most", "window", "margin", "count", "")]
-    for timing in timings:
+    for timing in report.timings:
         least, most, margin = (
             format_quantity(value, timing.window.unit) if math.isfinite(value) else "-"
             for value in (timing.least, timing.most, timing.margin)
         )
-        remark = "too coarse to judge" if not timing.judged else "outside" if timing.margin < 0 else ""
+        remark = _remark(timing, report)
         rows.append(
             (timing.name, least, most, format_window(timing.window), margin, str(timing.count), remark)
         )
-    return format_table(rows) if timings else []
+    return format_table(rows) if report.timings else []
+
+
+def _remark(timing: Timing, report: Report) -> str:
+    if timing.name in report.violation_counts:
+        return "VIOLATED"
+    if not timing.judged:
+        return "too coarse to judge"
+    return "within measuring error" if round(timing.margin, 3) < 0 else ""
 
 
 def _frame_lines(report: Report) -> list[str]:
@@ -108,20 +117,15 @@ def _gain_lines(frame: Frame) -> list[str]:
     ]
 
 
-def _violation_lines(violations: list[Violation], limit: int | None) -> list[str]:
-    seen: Counter[str] = Counter()
-    lines = []
-    for violation in violations:
-        seen[violation.name] += 1
-        if limit is None or seen[violation.name] <= limit:
-            measured = format_quantity(violation.measured, violation.window.unit)
-            lines.append(
-                f"  violation at {_instant(violation.time_ns)}: {violation.name} is {measured}, "
-                f"must be {format_window(violation.window)}"
-            )
-    if limit is not None:
-        lines += [f"  and {count - limit} more of {name}" for name, count in seen.items() if count > limit]
-    return lines
+def _violation_lines(report: Report) -> list[str]:
+    lines = [
+        f"  violation at {_instant(violation.time_ns)}: {violation.name} is "
+        f"{format_quantity(violation.measured, violation.window.unit)}, "
+        f"must be {format_window(violation.window)}"
+        for violation in report.violations
+    ]
+    unlisted = Counter(report.violation_counts) - Counter(violation.name for violation in report.violations)
+    return lines + [f"  and {count} more of {name}" for name, count in unlisted.items()]
 
 
 def _instant(time_ns: float) -> str:

@@ -41,6 +41,7 @@ FORMS = {
     "tabs in UTF-16": CSV.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
     "quoted decimal commas": '"TIME [US]","A","B"\n"0,0",0,1\n"0,25",1,1\n"1,5",0,0\n"1,75",0,1\n2,0,1',
     "title and empty cells": "\ufeffMy strip,,,\n\n" + CSV.replace("\n", ",\n,,,\n"),
+    "time last": "A,B,Time (µs)\n0,1,0\n1,1,.25\n0,0,1.5\n0,1,1.75\n0,1,2\n",
     "exponents": CSV.replace("0.000000250", "2.50E-07"),
     "vcd": VCD,
     "simulator's vcd": VCD_HEADER.replace("$end\n", "$end\n$var reg 8 # bus [7:0] $end\n", 1)
@@ -87,7 +88,7 @@ DAMAGED = [
     (CSV + "nan,1,1\n", "line 7: the time is out of range"),
     (CSV + "1,3.3,1\n", "line 7: a level is neither"),
     (CSV + "1,X,1\n", "line 7: X marks a gap"),
-    (CSV + "1,,1\n", "line 7: expected a time"),
+    (CSV + "1,,1\n", "line 7: column 'A' holds '', which is not a number"),
     (CSV + "1,0,1\n" * 60_000 + "0,0,1\n", "line 60007: time runs backwards"),
     ("Time [s],A\n2024-01-02T10:00:00.000000250+00:00,1\n", "ISO8601"),
     (VCD[:50], "header is cut off"),

@@ -22,43 +22,51 @@ from piolux_host.captures.probes import (
 )
 from piolux_host.trace import Trace
 
-_HEADER = re.compile(r'(?im)^[ ",;\t]*time[ _]*(?:[\[(] *(s|ms|us|µs|ns) *[\])])?[ "]*([,;\t]).*')
-_UNIT_NS = {"s": 1e9, "ms": 1e6, "us": 1e3, "µs": 1e3, "ns": 1.0}
+_TIME = re.compile(r"(?i)time[ _]*(?:[\[(] *(s|ms|us|µs|ns) *[\])])?")
+_UNIT_NS = {"s": 1e9, "ms": 1e6, "us": 1e3, "µs".casefold(): 1e3, "ns": 1.0}
 _PACKED_PROBES = 16  # The most that Logic 1 records.
+_MAX_TITLE_LINES = 100
+_MAX_HEADER_CHARS = 1 << 16
 _BLANK = ' ",;\t\xa0'
 
 
 def read_csv(blocks: Iterator[tuple[int, str]]) -> dict[str, Trace]:
     line, text = next(blocks)
-    header = _HEADER.search(text)
-    if not header:
-        raise CaptureError(
-            "not a sigrok session, a VCD or a Saleae CSV, which starts like 'Time [s],Channel 0' "
-            "(export times, not sample numbers)"
-        )
-    line += text.count("\n", 0, header.start())
-    table = _Table(header, line)
+    lines = text.split("\n")
+    index, delimiter, cells = _find_header(lines)
+    table = _Table(delimiter, cells, line + index)
     collector = EdgeCollector(table.names)
-    for first_line, block in chain([(line, text[header.end() :])], blocks):
+    for first_line, block in chain([(line + index + 1, "\n".join(lines[index + 1 :]))], blocks):
         collector.add(*table.parse(block, first_line))
     probes = collector.traces(table.last_ns)
     return with_resolution(probes, infer_resolution(probes))
 
 
+def _find_header(lines: list[str]) -> tuple[int, str, list[str]]:
+    """Its index, delimiter and cells. A title may stand above it."""
+    for index, line in enumerate(lines[:_MAX_TITLE_LINES]):
+        for delimiter in ",;\t":
+            row = next(csv.reader([line[:_MAX_HEADER_CHARS]], delimiter=delimiter, skipinitialspace=True))
+            cells = [cell.strip() for cell in row if cell.strip()]
+            if len(cells) > 1 and any(map(_TIME.fullmatch, cells)):
+                return index, delimiter, cells
+    raise CaptureError(
+        "not a sigrok session, a VCD or a Saleae CSV, which starts like 'Time [s],Channel 0' "
+        "(export times, not sample numbers)"
+    )
+
+
 class _Table:
     """The layout that the header announces, and the rows read by it."""
 
-    def __init__(self, header: re.Match[str], line: int) -> None:
-        self._unit_ns = _UNIT_NS[(header[1] or "s").lower()]
-        self._delimiter = header[2]
-        try:
-            cells = next(csv.reader([header[0]], delimiter=self._delimiter, skipinitialspace=True))
-        except csv.Error as error:
-            raise CaptureError(f"line {line}: {error}") from error
-        self.names = [cell.strip() for cell in cells if cell.strip()][1:]
-        if any(re.match(r"(?i)time *\[", name) for name in self.names):
+    def __init__(self, delimiter: str, header: list[str], line: int) -> None:
+        times = [(column, match) for column, cell in enumerate(header) if (match := _TIME.fullmatch(cell))]
+        if len(times) > 1:
             raise CaptureError(f"line {line}: several time columns; export digital probes only, in one table")
-        self._columns = 1 + len(self.names)
+        self._time_column, title = times[0]
+        self._unit_ns = _UNIT_NS[(title[1] or "s").casefold()]
+        self._delimiter, self._header = delimiter, header
+        self.names = [cell for cell in header if cell != title[0]]
         self._packed = [name.lower().replace(" ", "") for name in self.names] == ["data[hex]"]
         if self._packed:
             self.names = [f"Channel {bit}" for bit in range(_PACKED_PROBES)]
@@ -78,8 +86,8 @@ class _Table:
 
     def _rows(self, text: str) -> tuple[NDArray[np.float64], NDArray[np.uint8]]:
         cells = self._numbers(text)
-        times_ns = np.round(cells[:, 0] * self._unit_ns, 3)
-        levels: NDArray[Any] = cells[:, 1:]
+        times_ns = np.round(cells[:, self._time_column] * self._unit_ns, 3)
+        levels: NDArray[Any] = np.delete(cells, self._time_column, axis=1)
         if not (abs(times_ns) <= MAX_TIME_NS).all():
             raise ValueError("the time is out of range")
         if (np.diff(times_ns, prepend=self.last_ns) < 0).any():
@@ -100,20 +108,24 @@ class _Table:
         text = text.replace('"', "").replace("\u2212", "-")
         rows = [row for line in text.split("\n") if (row := line.strip(_BLANK))]
         if not rows:
-            return np.empty((0, self._columns))
-        converters: Any = {1: lambda cell: int(cell, 16) % 2**_PACKED_PROBES} if self._packed else None
+            return np.empty((0, len(self._header)))
+        converters: Any = (
+            {1 - self._time_column: lambda cell: int(cell, 16) % 2**_PACKED_PROBES} if self._packed else None
+        )
         try:
             cells = np.loadtxt(rows, delimiter=self._delimiter, converters=converters, comments=None, ndmin=2)
         except ValueError as error:
-            raise ValueError(_why_no_numbers(rows[0])) from error
-        if cells.shape[1] != self._columns:
-            raise ValueError(f"the header has {self._columns} columns and this row {cells.shape[1]}")
+            raise ValueError(self._why_no_numbers(rows[0])) from error
+        if cells.shape[1] != len(self._header):
+            raise ValueError(f"the header has {len(self._header)} columns and this row {cells.shape[1]}")
         return cells
 
-
-def _why_no_numbers(row: str) -> str:
-    if re.match(r"\d{4}-\d\d-\d\d", row):
-        return "the time is a date (export without ISO8601 timestamps)"
-    if re.search(r"\b[xX]\b", row):
-        return "X marks a gap or a disabled channel (export a stretch without one)"
-    return "expected a time and a 0 or 1 for each probe"
+    def _why_no_numbers(self, row: str) -> str:
+        for name, cell in zip(self._header, map(str.strip, row.split(self._delimiter)), strict=False):
+            if re.match(r"\d{4}-\d\d-\d\d", cell):
+                return "the time is a date (export without ISO8601 timestamps)"
+            if cell.upper() == "X":
+                return "X marks a gap or a disabled channel (export a stretch without one)"
+            if not re.fullmatch(r"[-+0-9.eE]+", cell):
+                return f"column {name!r} holds {cell[:20]!r}, which is not a number"
+        return "expected a time and a 0 or 1 for each probe"
