@@ -3,6 +3,10 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from piolux_host import emulation
+from piolux_host.boards import all_boards
+from rig import Rig
+
 settings.register_profile(
     "seeded", derandomize=True, max_examples=30, deadline=None, suppress_health_check=list(HealthCheck)
 )
@@ -15,3 +19,34 @@ def samples():
     if not folder.is_dir():
         pytest.skip("the public samples are not in ../shared/samples")
     return folder
+
+
+@pytest.fixture(scope="session")
+def image():
+    """The path of the MicroPython image."""
+    path = all_boards()["pico"].local_image()
+    if path is None:
+        pytest.skip(emulation.NO_IMAGE)
+    return path
+
+
+@pytest.fixture(params=emulation.ENGINES)
+def engine(request):
+    """Runs a test on both engines. A boot of the image takes about 20 s of host time."""
+    if request.param == "micropython":
+        request.getfixturevalue("image")
+    return request.param
+
+
+@pytest.fixture
+def boot():
+    """`boot(config, engine="cpython", files=None)` gives a running `Rig`."""
+    rigs = []
+
+    def start(*arguments, **options):
+        rigs.append(Rig(*arguments, **options))
+        return rigs[-1]
+
+    yield start
+    for rig in rigs:
+        rig.board.close()

@@ -1,6 +1,7 @@
 """Signal generators for tests. Those named `*_runs` give (level, ns) pairs, to be joined or damaged."""
 
 import numpy as np
+
 from piolux_host.trace import Trace
 
 IDLE_NS = 1_000_000
@@ -93,10 +94,7 @@ class Bus:
         return self
 
     def wires(self):
-        return {
-            name: Trace(self.initial[name], np.array(edges, float), self.now)
-            for name, edges in self.edges.items()
-        }
+        return {name: Trace(self.initial[name], np.array(edges, float), self.now) for name, edges in self.edges.items()}
 
 
 def clocked(bursts, *, lead=IDLE_NS, pause=IDLE_NS, **timing):

@@ -26,7 +26,7 @@ class Bank:
     ) -> None:
         self.framing = framing
         self._colour = colour
-        self.outputs = [Output(spec, lane, colour.gamma) for lane, spec in enumerate(framing.specs)]
+        self.outputs = [Output(spec, lane, colour) for lane, spec in enumerate(framing.specs)]
         self.dithers = any(colour.dithers(output) for output in self.outputs)
         self._raw = framing.specs[0].raw
         self._staging = octets(framing.staging) if framing.staging else None
@@ -46,25 +46,25 @@ class Bank:
         self.sent_ms = self._fresh_ms = time.ticks_ms()
         self.transport = (Loop if framing.looping else Once)(framing, block)
 
-    def tune(self) -> None:
-        """Take up a change of currents, or of the buffer that an output shows."""
+    def tune(self, coming: "dict[Output, tuple[int, ...]] | None" = None) -> None:
+        """Take up a change of gain, or of the buffer that an output shows. Count a `coming` gain if it is higher."""
         for stage, group in zip(self.stages, self._groups):
             values: list[int] = []
             for output in group:
-                values += self._colour.jobs(output, self.framing)
+                currents = gain.currents_ma(output.spec, output.gain)
+                if coming:
+                    currents = [max(pair) for pair in zip(currents, gain.currents_ma(output.spec, coming[output]))]
+                values += self._colour.jobs(output, self.framing, currents)
             values.append(0)
             stage.jobs = job(values)
 
     def set_gain(self, changes: "dict[Output, tuple[int, ...]]") -> None:
-        """Codes that `gain.parse` gave, for outputs of this bank."""
+        """Codes that `gain_words.parse` gave, for outputs of this bank."""
+        if self._status_frames and self.stages[0].limited and self.frames:
+            self.tune(changes)  # A status frame acts on the levels already lit, so those must first fit it.
+            self.flush()
         for output, codes in changes.items():
-            currents = gain.currents_ma(output.spec, codes)
-            if self._status_frames and self.stages[0].limited and self.frames:
-                # The new gain acts on the levels already lit, so those must first fit it too.
-                output.currents_ma = [max(pair) for pair in zip(currents, output.currents_ma)]
-                self.tune()
-                self.flush()
-            output.gain, output.currents_ma, output.changed = codes, currents, True
+            output.gain, output.changed = codes, True
             self.framing.set_gain(output.lane, codes)
         self.tune()
         self._unstamped = 2

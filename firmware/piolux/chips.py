@@ -1,58 +1,6 @@
 """Every chip as a row of data. docs/chips.md gives the source of each figure."""
 
-RZ, CLOCKED, LATCHED, DMX = "rz", "clocked", "latched", "dmx"
-LOGICAL = "rgbwy"
-
-
-class Gain:
-    """A chip's current setting, one code per output pin.
-
-    `fields` is an RZ trailer: a digit is the code of that output pin, "x" a reserved field of zeros.
-    `tail` holds fixed bits after them. `ma` is the current of each code where a source gives it.
-    """
-
-    def __init__(
-        self, bits: int, default: tuple[int, ...], fields: str = "", tail: str = "", ma: tuple[float, ...] = ()
-    ) -> None:
-        self.bits = bits
-        self.default = default
-        self.fields = fields
-        self.tail = tail
-        self.ma = ma
-
-
-class Chip:
-    """`timing` of an RZ chip is (least and most T0H, least and most T1H, period) in ns.
-
-    `word` of a clocked chip is its bits per pixel, `ma` the current of a channel that has no known gain.
-    """
-
-    def __init__(
-        self,
-        kind: str,
-        order: str = "rgb",
-        *,
-        bits: int = 8,
-        timing: tuple[int, ...] = (200, 400, 800, 1000, 1250),
-        reset_us: int = 200,
-        gain: "Gain | None" = None,
-        wakes: bool = False,
-        word: int = 0,
-        max_hz: int = 0,
-        slots: int = 0,
-        ma: float = 20,
-    ) -> None:
-        self.kind = kind
-        self.order = order
-        self.bits = bits
-        self.timing = timing
-        self.reset_us = reset_us
-        self.gain = gain
-        self.wakes = wakes
-        self.word = word
-        self.max_hz = max_hz
-        self.slots = slots
-        self.ma = ma
+from piolux.spec import CLOCKED, DMX, LATCHED, RZ, Chip, Gain
 
 
 def _steps(first: float, last: float, codes: int) -> tuple[float, ...]:
@@ -63,9 +11,6 @@ _TIGHT = (250, 350, 850, 950, 1250)
 _WS2812 = Chip(RZ, "grb", timing=(220, 380, 750, 950, 1250), reset_us=300)
 _APA102 = Chip(CLOCKED, "bgr", word=32, max_hz=20_000_000, reset_us=0, gain=Gain(5, (31,)))
 _MA_16803 = _steps(1.8, 19, 16)
-
-# The SM16726's overall gain, by bits 14 and 13 read as a number. It is not in numeric order.
-SM16726_OVERALL_MA = (12.2, 24.5, 18.4, 30.6)
 
 CHIPS = {
     "sm16705pd": Chip(RZ, "rgbwy", bits=16, wakes=True, ma=100),

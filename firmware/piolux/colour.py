@@ -1,7 +1,7 @@
 """The settings of the colour stage, and the jobs that its kernel runs."""
 
-from piolux.chips import LOGICAL
 from piolux.hw.memory import addressof, words
+from piolux.spec import LOGICAL
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -50,7 +50,7 @@ class Colour:
     def dithers(self, output: "Output") -> bool:
         return self.dither and output.spec.chip.bits == output.spec.bits == 8 and not output.spec.raw
 
-    def jobs(self, output: "Output", framing: "Framing") -> list[int]:
+    def jobs(self, output: "Output", framing: "Framing", currents_ma: list[float]) -> list[int]:
         """The words of `kernels.colour.shade` for each channel of an output."""
         spec = output.spec
         table = addressof(gamma_table(1) if spec.raw else self.table)
@@ -59,7 +59,7 @@ class Colour:
         for position, letter in enumerate(spec.order):
             channel = LOGICAL.index(letter)
             # One row in `scan` is lit. A step of 8 bits is 1/255 of the current, and the weight rounds up.
-            weight = 0 if spec.raw else int(output.currents_ma[channel] * 4096 / 255 / spec.scan) + 1
+            weight = 0 if spec.raw else int(currents_ma[channel] * 4096 / 255 / spec.scan) + 1
             for first, count, offset, stride, low in framing.runs(output.lane, position):
                 source = addressof(output.shown) + 2 * (first * spec.colours + channel)
                 scale = int(_SCALES[16 if low else 8] * spec.balance[channel] / 100 + 0.5)

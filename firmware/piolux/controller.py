@@ -1,15 +1,15 @@
 """The running installation: it starts the outputs from the config and keeps their frames coming."""
 
 import gc
+import sys
 import time
 
+import piolux
 from piolux import commands, storage
 from piolux.bank import Bank
 from piolux.colour import FULL, Colour
-from piolux.config import Config
 from piolux.hw import claims, system
 from piolux.panel import Button, FaultLed
-from piolux.plan import Plan
 from piolux.power import Supply
 from piolux.show.director import Director
 from piolux.show.show import Show
@@ -17,6 +17,8 @@ from piolux.show.show import Show
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
+
+    from piolux.spec import Config
 
 MAX_FAULTS = 8
 IDLE_MS = 5
@@ -33,7 +35,7 @@ class Controller:
     `status()`, which returns a line or "", and `deinit()`.
     """
 
-    config: Config
+    config: "Config"
     show: Show
     director: Director
     colour: Colour
@@ -69,16 +71,17 @@ class Controller:
             self.guarded(self.director.power_on)
 
     def _open(self) -> None:
-        board = storage.read(storage.BOARD)
-        config = self.config = Config(storage.read(storage.CONFIG), (board["name"],))
+        try:
+            config, framings, blocks = _plan()
+        finally:
+            _unload("piolux.config", "piolux.plan", "piolux.chips")
+        self.config = config
         self.watchdog_ms = config.watchdog_ms
-        self.hz = system.clock_hz(1_000_000 * config.clock_mhz)
-        plan = Plan(config, board, self.hz)
         self.colour = Colour(config.gamma, config.dither)
         self.colour.level = self.configured_level = int(config.brightness * FULL / 100 + 0.5)
         supply = Supply(config.max_ma) if config.max_ma else None
         gc.collect()
-        for framing, block in zip(plan.banks, plan.blocks):
+        for framing, block in zip(framings, blocks):
             self.banks.append(Bank(framing, self.colour, supply, block))
         self._shared = bool(supply and len(supply.stages) > 1)
         self.rates, self._counted, self._repeats = ([0] * len(self.banks) for _ in range(3))
@@ -89,7 +92,7 @@ class Controller:
         if config.dmx_in:
             from piolux.dmx_in import open_input
 
-            self.sources.append(open_input(self, plan.blocks[-1]))
+            self.sources.append(open_input(self, blocks[-1]))
 
     def deinit(self) -> None:
         while self.sources:
@@ -209,6 +212,25 @@ class Controller:
         """After a stay at the REPL, which may have outlasted the range of `ticks_ms`."""
         self._second_ms = time.ticks_ms()
         self.watchdog.start(self.watchdog_ms)
+
+
+def _plan() -> "tuple[Config, list[Any], list[int]]":
+    from piolux.config import validate
+    from piolux.plan import Plan
+
+    board = storage.read(storage.BOARD)
+    config = validate(storage.read(storage.CONFIG), (board["name"],))
+    plan = Plan(config, board, system.clock_hz(1_000_000 * config.clock_mhz))
+    return config, plan.banks, plan.blocks
+
+
+def _unload(*packages: str) -> None:
+    """Code lives in the heap, and this much of it is worth 2,000 pixels."""
+    for name in list(sys.modules):
+        if ".".join(name.split(".")[:2]) in packages:
+            del sys.modules[name]
+            if name in packages:
+                delattr(piolux, name.split(".")[1])
 
 
 def _describe(error: Exception) -> str:

@@ -2,14 +2,15 @@
 
 from array import array
 
-from piolux import gain, text
+from piolux import gain_words, text
 from piolux.bank import Bank
-from piolux.chips import CHIPS, CLOCKED, DMX, LATCHED, RZ
+from piolux.chips import CHIPS
 from piolux.colour import FULL, Colour
 from piolux.config.fields import Table
-from piolux.config.outputs import Spec
+from piolux.config.outputs import output as checked
 from piolux.framing import framing
 from piolux.hw import system
+from piolux.spec import CLOCKED, DMX, LATCHED, RZ
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -45,7 +46,7 @@ class Strip:
         look = Table({key: options.pop(key) for key in ("gamma", "brightness", "dither") if key in options})
         self._colour = Colour(look.number("gamma", 1, 3, 1), look.flag("dither", False))
         self.brightness = look.number("brightness", 0, 100, 100)
-        self._spec = Spec(Table(options, "output"))
+        self._spec = checked(Table(options, "output"))
         self._bank = Bank(framing([self._spec], system.clock_hz()), self._colour)
         self._output = self._bank.outputs[0]
         self._open = True
@@ -68,7 +69,7 @@ class Strip:
 
     @gain.setter
     def gain(self, values: object) -> None:
-        codes = gain.parse(self._spec, values if isinstance(values, (list, tuple)) else [values], self.gain)
+        codes = gain_words.parse(self._spec, values if isinstance(values, (list, tuple)) else [values], self.gain)
         self._bank.set_gain({self._output: codes})
 
     def __len__(self) -> int:

@@ -1,18 +1,17 @@
-"""Current gain: from what the user asks for to codes, currents and the bits that carry them.
+"""Current gain: the currents of a chip's codes, and the bits that carry them.
 
 Codes are kept in logical order (R G B W Y). The SM16726 adds its overall code as a fourth, and an
 APA102 has one code for all colours.
 """
 
-from piolux import text
-from piolux.chips import LOGICAL, SM16726_OVERALL_MA, Gain
+from piolux.spec import LOGICAL, Gain
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from piolux.spec import Spec
 
-    from piolux.config.outputs import Spec
-
+# The SM16726's overall gain, by bits 14 and 13 read as a number. It is not in numeric order.
+SM16726_OVERALL_MA = (12.2, 24.5, 18.4, 30.6)
 _SM16726_DEFAULT_MA = 18.4
 _SM16726_CHECK_BITS = 0b1001111111111
 
@@ -31,58 +30,18 @@ def settable(spec: "Spec") -> bool:
     return spec.gain_mode if spec.chip_name == "sm16726" else bool(spec.chip.gain and not spec.trailer)
 
 
-def parse(spec: "Spec", values: "Sequence[object]", present: tuple[int, ...]) -> tuple[int, ...]:
-    """One value for all colours or one each. A current gives the highest code that does not exceed it."""
-    gain = spec.chip.gain
-    overall = spec.chip_name == "sm16726"
-    if not (gain and settable(spec)):
-        why = "takes gain only with SET grounded and gain_mode = true" if overall else "has no gain to write"
-        raise ValueError("%s %s" % (spec.title(), why))
-    count = min(spec.colours, len(gain.default))
-    words = [str(value).lower().replace(" ", "") for value in values]
-    if len(words) == 1:
-        words *= count
-    if len(words) not in (count, len(gain.default)):
-        extra = ", then the overall gain if wanted" if overall else ""
-        raise ValueError("%s takes 1 or %d gain values%s, not %d" % (spec.title(), count, extra, len(words)))
-    if not overall:
-        return tuple(_code(word, 1 << gain.bits, gain.ma) for word in words)
-    if len(words) > count:
-        choices = [_code(words[count], 4, SM16726_OVERALL_MA)]
-    else:  # Currents may need another overall gain; codes keep the present one.
-        choices = [present[3]] + ([2, 0, 1, 3] if all(word.endswith("ma") for word in words) else [])
-    for choice in choices:
-        try:
-            return tuple(_code(word, 8, _scaled(gain, choice)) for word in words[:count]) + (choice,)
-        except ValueError as error:
-            if choice == choices[0]:
-                first = str(error)
-    raise ValueError(first + " at an overall gain of %g mA" % SM16726_OVERALL_MA[choices[0]])
-
-
-def _scaled(gain: Gain, overall: int) -> tuple[float, ...]:
+def scaled_table(gain: Gain, overall: int) -> tuple[float, ...]:
+    """An SM16726's currents at an overall gain. That the two gains multiply is an inference."""
     return tuple(ma * SM16726_OVERALL_MA[overall] / _SM16726_DEFAULT_MA for ma in gain.ma)
-
-
-def _code(word: str, codes: int, table: tuple[float, ...]) -> int:
-    if not word.endswith("ma"):
-        return text.integer(word, "a gain code", 0, codes - 1)
-    if not table:
-        raise ValueError("the currents of this chip are not known; give a code from 0 to %d" % (codes - 1))
-    # Tables are rounded to 0.1 mA, and a datasheet may call 39.7 mA "40".
-    ma = text.decimal(word[:-2])
-    if ma is None or not min(table) - 0.05 <= ma <= max(table) + 0.35:
-        raise ValueError("a current must be %.1f to %.1f mA, not %s" % (min(table), max(table), text.shown(word)))
-    return max((table[code], code) for code in range(codes) if table[code] <= ma + 0.051)[1]
 
 
 def currents_ma(spec: "Spec", codes: tuple[int, ...]) -> list[float]:
     """The current of each logical channel when it is fully on."""
     gain = spec.chip.gain
-    if spec.channel_ma:
-        return [ma * (codes[0] / 31 if len(codes) == 1 else 1) for ma in spec.channel_ma]
-    assert gain
-    table = _scaled(gain, codes[3]) if spec.chip_name == "sm16726" else gain.ma
+    if spec.channel_ma or not (gain and gain.ma):
+        full = spec.channel_ma or [spec.chip.ma] * spec.colours
+        return [ma * (codes[0] / 31 if len(codes) == 1 else 1) for ma in full]
+    table = scaled_table(gain, codes[3]) if spec.chip_name == "sm16726" else gain.ma
     return [table[code] for code in codes[: spec.colours]]
 
 

@@ -2,7 +2,6 @@
 
 from array import array
 
-from piolux import gain
 from piolux.hw.memory import halves, job
 from piolux.kernels.frames import place, repeat
 
@@ -10,7 +9,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from piolux.config.outputs import Spec
+    from piolux.colour import Colour
+    from piolux.spec import Spec
 
 _WARM_MIRED, _COOL_MIRED = 1e6 / 2700, 1e6 / 6500
 
@@ -18,18 +18,18 @@ _WARM_MIRED, _COOL_MIRED = 1e6 / 2700, 1e6 / 6500
 class Output:
     """`shown` is what the colour stage reads: the frame, or a blend during a cross-fade."""
 
-    def __init__(self, spec: "Spec", lane: int, gamma: float) -> None:
+    def __init__(self, spec: "Spec", lane: int, colour: "Colour") -> None:
         self.spec = spec
         self.name = spec.name
         self.lane = lane
         self.frame = self.shown = halves(spec.channels)
-        self.top = (1 << spec.bits) - 1
         self.gain = spec.gain
-        self.currents_ma = gain.currents_ma(spec, spec.gain)
         self.changed = True
-        # The two whites share the light, so their shares are taken back through gamma.
-        cool = (_WARM_MIRED - 1e6 / spec.kelvin) / (_WARM_MIRED - _COOL_MIRED) if spec.colours == 5 else 1
-        self._whites = [int(65536 * max(0, share) ** (1 / gamma) + 0.5) for share in (cool, 1 - cool)]
+        self._colour = colour
+
+    @property
+    def top(self) -> int:
+        return (1 << self.spec.bits) - 1
 
     def widen(self, value: int) -> int:
         """From the chip's depth to 16 bits, by repeating the bits: the top ones stay what they were."""
@@ -43,7 +43,11 @@ class Output:
         """The job with which `kernels.frames.place` copies RGB pixels into this frame."""
         size = 2 * self.spec.colours
         start, stride = (first + count - 1, -size) if reverse else (first, size)
-        return job([count, start * size, stride, self.spec.colours, -int(self.spec.white)] + self._whites)
+        whites = [65536, 0]
+        if self.spec.colours == 5:  # The two whites share the light, so their shares are taken back through gamma.
+            cool = (_WARM_MIRED - 1e6 / self.spec.kelvin) / (_WARM_MIRED - _COOL_MIRED)
+            whites = [int(65536 * max(0, share) ** (1 / self._colour.gamma) + 0.5) for share in (cool, 1 - cool)]
+        return job([count, start * size, stride, self.spec.colours, -int(self.spec.white)] + whites)
 
     def from_rgb(self, rgb: "Sequence[int]") -> array:
         """The channels of one pixel for an 8-bit colour."""

@@ -1,15 +1,14 @@
 """Share out a board's pins, state machines, instruction memory, DMA channels and RAM, or refuse."""
 
-from piolux.chips import RZ
 from piolux.framing import framing
+from piolux.spec import RZ
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from piolux.config import Config
-    from piolux.config.outputs import Spec
     from piolux.framing.base import Framing
+    from piolux.spec import Config, Spec
 
 _MACHINES, _INSTRUCTIONS = 4, 32  # Of one PIO block.
 # Heap for the objects around the buffers, measured on the board and rounded up.
@@ -40,19 +39,19 @@ class Plan:
 
     def _check_pins(self) -> None:
         config = self._config
-        claims = [(spec.table, key, pin) for spec in config.outputs for key, pin, _ in spec.pins]
+        claims = [(spec.origin, key, pin) for spec in config.outputs for key, pin, _ in spec.pins]
         if config.button >= 0:
-            claims.append((config.table, "button", config.button))
+            claims.append((config.origin, "button", config.button))
         if config.dmx_in:
-            claims.append((config.dmx_in.table, "pin", config.dmx_in.pin))
+            claims.append((config.dmx_in.origin, "pin", config.dmx_in.pin))
         used: dict[int, str] = {}
-        for table, key, pin in claims:
+        for origin, key, pin in claims:
             if pin in used:
-                raise table.error(key, "GP%d is used twice: as %s here, and as %s" % (pin, key, used[pin]))
+                raise origin.error(key, "GP%d is used twice: as %s here, and as %s" % (pin, key, used[pin]))
             if pin not in self._board["pins"]:
                 use = self._board["reserved"].get(str(pin), "not a pin")
-                raise table.error(key, "GP%d is reserved on the %s (%s)" % (pin, self._board["title"], use))
-            used[pin] = "%s of %s" % (key, table.label) if table.label else key
+                raise origin.error(key, "GP%d is reserved on the %s (%s)" % (pin, self._board["title"], use))
+            used[pin] = "%s of %s" % (key, origin.label) if origin.label else key
 
     def _groups(self, spread: int) -> "list[list[Spec]]":
         groups: "list[list[Spec]]" = []
@@ -64,7 +63,12 @@ class Plan:
         return groups
 
     def _joins(self, group: "list[Spec]", spec: "Spec", spread: int) -> bool:
-        if not (group[-1].chip.kind == spec.chip.kind == RZ and spec.pin == group[-1].pin + 1):
+        between = range(group[-1].pin + 1, spec.pin)
+        if not group[-1].chip.kind == spec.chip.kind == RZ or any(pin in self._board["pins"] for pin in between):
+            return False
+        # GP22 and GP26 are neighbours on the header. Spanning the pins between costs nothing once a bit
+        # time is a whole word, but a radio's state machine may be using them.
+        if between and (len(group) <= 16 or self._board["radio_state_machines"]):
             return False
         from piolux.framing.rz import MAX_LANES, lane_bytes, timing
 
@@ -82,17 +86,22 @@ class Plan:
         room = [[_MACHINES, _INSTRUCTIONS] for _ in range(board["pio_blocks"])]
         room[-1] = [_MACHINES - board["radio_state_machines"], _INSTRUCTIONS - board["radio_instructions"]]
         for what, need, have, hint in (
-            ("state machines", len(users), sum(block[0] for block in room), "put RZ outputs on neighbouring pins"),
+            (
+                "state machines",
+                len(users),
+                sum(block[0] for block in room),
+                "put RZ outputs on neighbouring pins",
+            ),
             ("DMA channels", self.dma_channels, board["dma_channels"], "put RZ outputs on neighbouring pins"),
             ("bytes of RAM", self.ram, board["ram_bytes"], "use fewer pixels"),
         ):
             if need > have:
                 message = "this needs %d %s, and the %s has %d for it; %s"
-                raise config.table.error("", message % (need, what, board["title"], have, hint))
+                raise config.origin.error("", message % (need, what, board["title"], have, hint))
         self.blocks: list[int] = []
         if not _place([user.program.code for user in users], room, self.blocks):
             message = "the PIO programs do not fit the instruction memory of the %s; use fewer kinds of output"
-            raise config.table.error("", message % board["title"])
+            raise config.origin.error("", message % board["title"])
 
 
 def _ram(bank: "Framing") -> int:

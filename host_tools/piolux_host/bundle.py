@@ -39,7 +39,8 @@ def _littlefs(size: int, content: bytes | None = None) -> LittleFS:
         context.buffer = bytearray(content)
     # Disk version 2.0 is the one that every MicroPython reads.
     options = {"block_size": SECTOR, "block_count": size // SECTOR, "prog_size": 256, "read_size": 32}
-    return LittleFS(context, mount=False, disk_version=0x20000, cache_size=1024, **options)
+    # Short folder logs with no files inside them make each import faster.
+    return LittleFS(context, mount=False, disk_version=0x20000, metadata_max=2048, inline_max=2**32 - 1, **options)
 
 
 def filesystem(files: Mapping[str, bytes], board: BoardType) -> bytes:

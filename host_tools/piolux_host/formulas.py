@@ -91,9 +91,7 @@ def supply_resistor(chip: str, supply_v: float, *, ohms: float | None = None) ->
     total_ma = (supply_v - vdd_v) / ohms * 1000
     result.add("resistor", ohms, "ohm")
     result.add("chip voltage", vdd_v, "V", low=regulator.min_vdd_v)
-    result.add(
-        "clamp current", max(0.0, round(total_ma - regulator.idd_ma, 9)), "mA", 0, regulator.max_clamp_ma
-    )
+    result.add("clamp current", max(0.0, round(total_ma - regulator.idd_ma, 9)), "mA", 0, regulator.max_clamp_ma)
     result.add("resistor power", (supply_v - vdd_v) * total_ma / 1000, "W")
     return result
 
@@ -230,9 +228,7 @@ def gain(
     else:
         settings = {(bits, n): value for bits, table in tables.items() for n, value in enumerate(table)}
         under = [setting for setting, value in settings.items() if value <= ma + _SLACK]
-        overall, code = (
-            max(under, key=settings.__getitem__) if under else min(settings, key=settings.__getitem__)
-        )
+        overall, code = max(under, key=settings.__getitem__) if under else min(settings, key=settings.__getitem__)
         # The datasheets round the top code's current up, 39.7 to 40 mA.
         result.add("wanted", ma, "mA", min(settings.values()), 1.01 * max(settings.values()))
     table = tables[overall]

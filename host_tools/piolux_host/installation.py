@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from piolux import storage
-from piolux.config import VERSION, Config
-from piolux.config.fields import ConfigError
+from piolux.config import VERSION, validate
 from piolux.plan import Plan
+from piolux.spec import Config, ConfigError
 from piolux_host.boards import BoardType, all_boards
 from piolux_host.errors import UserError
 from piolux_host.textfile import read_text
@@ -51,17 +51,17 @@ def parse(text: str, source: str = "config") -> Installation:
 
 
 def check(raw: dict[str, Any]) -> Installation:
-    config = Config(raw, all_boards())
+    config = validate(raw, all_boards())
     board = all_boards()[config.board]
     if config.clock_mhz and not _pll_reaches(config.clock_mhz):
         nearest = min(filter(_pll_reaches, range(20, 251)), key=lambda mhz: abs(mhz - config.clock_mhz))
-        raise config.table.error("clock_mhz", f"the PLL cannot make {config.clock_mhz} MHz; try {nearest}")
+        raise config.origin.error("clock_mhz", f"the PLL cannot make {config.clock_mhz} MHz; try {nearest}")
     hz = 1_000_000 * (config.clock_mhz or board.facts["clock_mhz"])
     installation = Installation(raw, config, board, Plan(config, board.facts, hz))
     size = len(installation.stored())
     if size > storage.MAX_JSON_BYTES:
         message = f"without comments the config is {size} bytes, and the board takes {storage.MAX_JSON_BYTES}"
-        raise config.table.error("", message)
+        raise config.origin.error("", message)
     return installation
 
 

@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from piolux.chips import CLOCKED, DMX, LATCHED, LOGICAL, RZ
-from piolux.config.outputs import Spec
+from piolux.spec import CLOCKED, DMX, LATCHED, LOGICAL, RZ, Spec
 from piolux_host import models
 from piolux_host.emulation.board import Board
 from piolux_host.models.report import Frame, Report
@@ -31,7 +30,11 @@ def _options(spec: Spec, from_power_on: bool) -> dict[str, Any]:
     kind, chip = spec.chip.kind, spec.chip
     options: dict[str, Any] = {}
     if kind == RZ:
-        options = {"pixels": spec.pixels, "awake": not from_power_on, "trailer_bits": len(spec.trailer) or None}
+        options = {
+            "pixels": spec.pixels,
+            "awake": not from_power_on,
+            "trailer_bits": len(spec.trailer) or None,
+        }
         if spec.chip_name == "custom":
             options |= {"t0h_ns": chip.timing[:2], "t1h_ns": chip.timing[2:4], "reset_us": chip.reset_us}
             options |= {"period_ns": 0.96 * chip.timing[4], "channels": spec.order, "bits": spec.bits}

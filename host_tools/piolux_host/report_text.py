@@ -55,9 +55,7 @@ def format_quantity(value: float, unit: str = "ns") -> str:
 
 
 def format_window(window: Window) -> str:
-    low, high = (
-        None if end is None else format_quantity(end, window.unit) for end in (window.low, window.high)
-    )
+    low, high = (None if end is None else format_quantity(end, window.unit) for end in (window.low, window.high))
     if low and high:
         return low if low == high else f"{low} to {high}"
     return f">= {low}" if low else f"<= {high}" if high else "any"
@@ -80,9 +78,7 @@ def _timing_lines(report: Report) -> list[str]:
             for value in (timing.least, timing.most, timing.margin)
         )
         remark = _remark(timing, report)
-        rows.append(
-            (timing.name, least, most, format_window(timing.window), margin, str(timing.count), remark)
-        )
+        rows.append((timing.name, least, most, format_window(timing.window), margin, str(timing.count), remark))
     return format_table(rows) if report.timings else []
 
 
@@ -112,9 +108,7 @@ def _frame_lines(report: Report) -> list[str]:
 
 def _gain_lines(frame: Frame) -> list[str]:
     rows = (("gain codes", frame.gain), ("mA at full", frame.channel_ma))
-    return [
-        f"    {label}: {' '.join(f'{value:.4g}' for value in values)}" for label, values in rows if values
-    ]
+    return [f"    {label}: {' '.join(f'{value:.4g}' for value in values)}" for label, values in rows if values]
 
 
 def _violation_lines(report: Report) -> list[str]:

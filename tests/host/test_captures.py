@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+
 from piolux_host.captures import probes, read_capture, sigrok, write_vcd
 from piolux_host.errors import UserError
 from piolux_host.trace import Trace
@@ -142,10 +143,7 @@ def test_a_changed_byte_gives_sound_traces_or_a_message(path, form):
 
 @given(st.lists(st.lists(st.floats(20, 1e6), min_size=3, max_size=20), min_size=1, max_size=3))
 def test_a_written_vcd_reads_back_within_its_stated_resolution(path, durations):
-    wires = {
-        f"w{n}": Trace.from_runs((i % 2, d) for i, d in enumerate(runs, n))
-        for n, runs in enumerate(durations)
-    }
+    wires = {f"w{n}": Trace.from_runs((i % 2, d) for i, d in enumerate(runs, n)) for n, runs in enumerate(durations)}
     write_vcd(path, wires)
     for written, back in zip(wires.values(), read_capture(path).values(), strict=True):
         assert back.initial == written.initial

@@ -7,6 +7,7 @@ from itertools import permutations
 
 import numpy as np
 import pytest
+
 import waves
 from piolux_host.captures import write_vcd
 from piolux_host.cli import main

@@ -1,4 +1,5 @@
 import pytest
+
 from piolux_host.errors import UserError
 from piolux_host.textfile import MAX_LINE_CHARS, read_blocks, read_text
 

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+
 from piolux_host.models import decode
 from waves import IDLE_NS, Bus, bits_of, clocked, cut
 

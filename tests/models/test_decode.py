@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+
 from piolux_host.errors import UserError
 from piolux_host.models import CHIPS, decode, wires_of
 from piolux_host.trace import Trace

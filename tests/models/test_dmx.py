@@ -1,6 +1,7 @@
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+
 from piolux_host.models import decode
 from piolux_host.trace import Trace
 from waves import IDLE_NS, command_runs, dmx, dmx_runs, sampled, slot_runs

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+
 from piolux_host.errors import UserError
 from piolux_host.models import decode
 from piolux_host.trace import Trace

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+
 from piolux_host.errors import UserError
 from piolux_host.models import decode
 from waves import IDLE_NS, bits_of, cut, latched, latched_bus, panel, plane, sampled

@@ -1,4 +1,5 @@
 import pytest
+
 from piolux_host.errors import UserError
 from piolux_host.models import decode
 from piolux_host.models.commissioning import GREEN, PURPLE, RED, YELLOW
@@ -114,9 +115,7 @@ def address_record(address):
 
 
 def test_address_command():
-    run, report = commanded(
-        "A55AD25A", ["F001D25A", "E100D25A", "D201D25A", "0FFFD25A"], [Settings(address=9)] * 5
-    )
+    run, report = commanded("A55AD25A", ["F001D25A", "E100D25A", "D201D25A", "0FFFD25A"], [Settings(address=9)] * 5)
     assert [fixture.settings.address for fixture in run] == [1, 256, 513, 4095, 9]
     assert ([fixture.confirmation for fixture in run], report.violations) == (
         [RED, GREEN, GREEN, GREEN, None],

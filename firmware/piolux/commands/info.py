@@ -1,10 +1,10 @@
-"""status, help and reload: the commands that work even when no output does."""
+"""status and reload, which work even when no output does."""
 
 import gc
 
-from piolux import __version__, gain, text
+from piolux import __version__, gain
 from piolux.colour import FULL
-from piolux.commands import COMMANDS, usage
+from piolux.hw import system
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ def do_status(controller: "Controller", words: list[str]) -> str:
 
 def _running(controller: "Controller") -> list[str]:
     config, show, director = controller.config, controller.show, controller.director
-    lines = ["board %s at %d MHz" % (config.board, controller.hz // 1_000_000)]
+    lines = ["board %s at %d MHz" % (config.board, system.clock_hz() // 1_000_000)]
     sources: dict[str, list[str]] = {output.name: [] for output in show.outputs}
     for zone, fx in show.layers:
         for run in zone.runs:
@@ -48,19 +48,6 @@ def _running(controller: "Controller") -> list[str]:
     lines.append(line + (" of %d" % config.max_ma if config.max_ma else ""))
     lines += ["%s %s" % pair for pair in (("playlist", director.playlist), ("preset", director.preset)) if pair[1]]
     return lines + [line for line in [source.status() for source in controller.sources] if line]
-
-
-def do_help(controller: "Controller", words: list[str]) -> str:
-    from piolux.show import effect, palette
-
-    topic = words[0].lower() if words else ""
-    lists = {"palettes": palette.PALETTES, "colours": palette.COLOURS, "colors": palette.COLOURS}
-    if topic == "effects" or topic in lists:
-        return " ".join(sorted(lists[topic]) if topic in lists else effect.names())
-    if topic and topic not in COMMANDS:
-        raise ValueError(text.unknown("topic", topic, list(COMMANDS) + list(lists) + ["effects"]))
-    lines = ["%s: %s" % (usage(name), COMMANDS[name][4]) for name in ([topic] if topic else sorted(COMMANDS))]
-    return "\n".join(lines + ([] if topic else ["OUTPUT may be a segment or all. Ctrl-C gives the Python REPL."]))
 
 
 def do_reload(controller: "Controller", words: list[str]) -> None:

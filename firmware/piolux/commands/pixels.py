@@ -50,7 +50,9 @@ def do_set(controller: "Controller", words: list[str]) -> None:
             origin = colours * (y * zone.width + x)
             for at in range(max(start, origin), min(start + len(values), origin + colours * count)):
                 pixel, channel = divmod(at - origin, colours)
-                output.frame[colours * (first + (count - 1 - pixel if reverse else pixel)) + channel] = values[at - start]
+                output.frame[colours * (first + (count - 1 - pixel if reverse else pixel)) + channel] = values[
+                    at - start
+                ]
             show.fills.pop(output, None)
             output.changed = True
 
@@ -75,13 +77,15 @@ def do_fill(controller: "Controller", words: list[str]) -> None:
 
 
 def do_gain(controller: "Controller", words: list[str]) -> None:
+    from piolux import gain_words
+
     show = controller.show
     outputs = _outputs(show, show.zones(words[0]))
     if len(outputs) > 1:  # Of several, only those that have a gain.
         outputs = [output for output in outputs if gain.settable(output.spec)] or outputs
     changes: "dict[Bank, dict[Output, tuple[int, ...]]]" = {}
     for output in outputs:
-        changes.setdefault(show.bank_of[output], {})[output] = gain.parse(output.spec, words[1:], output.gain)
+        changes.setdefault(show.bank_of[output], {})[output] = gain_words.parse(output.spec, words[1:], output.gain)
     for bank, codes in changes.items():
         bank.set_gain(codes)
 

@@ -1,23 +1,15 @@
-"""effect, preset, playlist, next, live and save."""
+"""preset, playlist, next, live and save."""
 
 import os
 
 from piolux import storage, text
 from piolux.commands import usage
-from piolux.config.show import MAX_FADE, MAX_SECONDS
-from piolux.show.effect import Effect
+from piolux.show import library
+from piolux.spec import MAX_FADE, MAX_SECONDS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from piolux.controller import Controller
-
-
-def do_effect(controller: "Controller", words: list[str]) -> None:
-    show = controller.show
-    zones = show.zones(words[0])
-    fx = Effect(words[1:], show.effects)
-    controller.director.leave()
-    show.start(zones, fx)
 
 
 def _stored_name(command: str, words: list[str], kind: tuple[str, str]) -> str:
@@ -44,11 +36,11 @@ def _fade(controller: "Controller", words: list[str]) -> float:
 def do_preset(controller: "Controller", words: list[str]) -> str:
     director = controller.director
     if not words:
-        return " ".join(director.presets())
+        return " ".join(library.presets(controller.config))
     if words[0].lower() in ("save", "delete"):
         name = _stored_name("preset", words, storage.PRESETS)
         if name:
-            director.store_preset(name)
+            library.store_preset(controller, name)
     else:
         director.apply(words[0].lower(), _fade(controller, words[1:]))
         director.playlist = ""
@@ -58,7 +50,7 @@ def do_preset(controller: "Controller", words: list[str]) -> str:
 def do_playlist(controller: "Controller", words: list[str]) -> str:
     director = controller.director
     if not words:
-        return " ".join(director.playlists())
+        return " ".join(library.playlists(controller.config))
     storing = words[0].lower() in ("save", "delete")
     name = _stored_name("playlist", words, storage.PLAYLISTS) if storing else ""
     if not storing and len(words) == 1:
@@ -69,10 +61,10 @@ def do_playlist(controller: "Controller", words: list[str]) -> str:
             raise ValueError("write: " + usage("playlist"))
         steps = []
         for part in parts:
-            director.scene(text.name(part[0], "a preset's name"))
+            library.preset(controller.config, text.name(part[0], "a preset's name"))
             seconds = text.number(part[1], "the seconds of a step", 0.01, MAX_SECONDS)
             steps.append((part[0], seconds, _fade(controller, part[2:])))
-        director.store_playlist(name, steps)
+        library.store_playlist(name, steps)
     return ""
 
 
@@ -87,4 +79,4 @@ def do_live(controller: "Controller", words: list[str]) -> None:
 
 
 def do_save(controller: "Controller", words: list[str]) -> None:
-    controller.director.store_state()
+    library.store_state(controller)

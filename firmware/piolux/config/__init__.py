@@ -2,12 +2,12 @@
 
 from piolux.config import show
 from piolux.config.fields import Table
-from piolux.config.outputs import Spec
+from piolux.config.outputs import output
+from piolux.spec import MAX_FADE, Config
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable
-    from typing import Any
 
 VERSION = 1
 _KEYS = (
@@ -16,51 +16,51 @@ _KEYS = (
 )
 
 
-class Config:
-    def __init__(self, raw: object, boards: "Iterable[str]") -> None:
-        top = self.table = Table(raw)
-        version = top.integer("version", 1, 1 << 29, VERSION)
-        if version > VERSION:
-            message = "the config has version %d, but this piolux reads up to %d; update piolux"
-            raise top.error("version", message % (version, VERSION))
-        top.allow(_KEYS)
-        self.board = top.choice("board", boards, "pico")
-        self.brightness = top.number("brightness", 0, 100, 100)
-        self.gamma = top.number("gamma", 1, 3, 2.2)
-        self.dither = top.flag("dither", False)
-        self.max_ma = top.integer("max_ma", 1, 1_000_000, 0)
-        self.clock_mhz = top.integer("clock_mhz", 20, 250, 0)
-        self.watchdog_ms = top.integer("watchdog_ms", 0, 8000, 4000)
-        if 0 < self.watchdog_ms < 500:
-            raise top.error("watchdog_ms", "watchdog_ms must be 0 (off) or 500 to 8000")
-        self.button = top.pin("button", -1)
-        self.fade = top.number("fade", 0, show.MAX_FADE, 0)
-        self.startup = show.commands(top, "startup")
+def validate(raw: object, boards: "Iterable[str]") -> Config:
+    top, config = Table(raw), Config()
+    config.origin = top.origin
+    version = top.integer("version", 1, 1 << 29, VERSION)
+    if version > VERSION:
+        message = "the config has version %d, but this piolux reads up to %d; update piolux"
+        raise top.error("version", message % (version, VERSION))
+    top.allow(_KEYS)
+    config.board = top.choice("board", boards, "pico")
+    config.brightness = top.number("brightness", 0, 100, 100)
+    config.gamma = top.number("gamma", 1, 3, 2.2)
+    config.dither = top.flag("dither", False)
+    config.max_ma = top.integer("max_ma", 1, 1_000_000, 0)
+    config.clock_mhz = top.integer("clock_mhz", 20, 250, 0)
+    config.watchdog_ms = top.integer("watchdog_ms", 0, 8000, 4000)
+    if 0 < config.watchdog_ms < 500:
+        raise top.error("watchdog_ms", "watchdog_ms must be 0 (off) or 500 to 8000")
+    config.button = top.pin("button", -1)
+    config.fade = top.number("fade", 0, MAX_FADE, 0)
+    config.startup = show.commands(top, "startup")
 
-        self.outputs = [Spec(table) for table in top.tables("output", 32)]
-        if not self.outputs:
-            raise top.error("output", "there is no [[output]]")
-        by_name = {spec.name: spec for spec in self.outputs}
-        self.segments = [show.Segment(table, by_name) for table in top.tables("segment", 64)]
-        _named(top.tables("output", 32) + top.tables("segment", 64), ("all",))
-        self.presets = {
-            name: show.commands(table, "commands")
-            for name, table in _named(top.tables("preset", 64), ("save", "delete"), "name commands")
-        }
-        self.playlists = {
-            name: show.steps(table, self.fade)
-            for name, table in _named(top.tables("playlist", 16), ("save", "delete"), "name steps")
-        }
+    config.outputs = [output(table) for table in top.tables("output", 32)]
+    if not config.outputs:
+        raise top.error("output", "there is no [[output]]")
+    by_name = {spec.name: spec for spec in config.outputs}
+    config.segments = [show.segment(table, by_name) for table in top.tables("segment", 64)]
+    _named(top.tables("output", 32) + top.tables("segment", 64), ("all",))
+    config.presets = {
+        name: show.commands(table, "commands")
+        for name, table in _named(top.tables("preset", 64), ("save", "delete"), "name commands")
+    }
+    config.playlists = {
+        name: show.steps(table, config.fade)
+        for name, table in _named(top.tables("playlist", 16), ("save", "delete"), "name steps")
+    }
 
-        stream = Table(top.get("stream", {}), "stream")
-        stream.allow("timeout hold")
-        self.stream_timeout = stream.number("timeout", 0.05, 3600, 2.5)
-        self.stream_hold = stream.flag("hold", False)
-        self.dmx_in: "Any" = None
-        if "dmx_in" in top:
-            from piolux.config.dmx_in import DmxIn
+    stream = Table(top.get("stream", {}), "stream")
+    stream.allow("timeout hold")
+    config.stream_timeout = stream.number("timeout", 0.05, 3600, 2.5)
+    config.stream_hold = stream.flag("hold", False)
+    if "dmx_in" in top:
+        from piolux.config.dmx_in import DmxIn
 
-            self.dmx_in = DmxIn(Table(top.get("dmx_in"), "dmx_in"), by_name)
+        config.dmx_in = DmxIn(Table(top.get("dmx_in"), "dmx_in"), by_name)
+    return config
 
 
 def _named(tables: list[Table], reserved: tuple[str, ...], keys: str = "") -> list[tuple[str, Table]]:

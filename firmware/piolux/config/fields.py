@@ -1,28 +1,20 @@
 """Typed, range-checked access to one table of a config."""
 
 from piolux import text
+from piolux.spec import ConfigError, Origin
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable
     from typing import Any
 
-    Place = tuple[str, int, str]
-
-
-class ConfigError(ValueError):
-    """`place` is (table, its index, key), from which the host finds the line."""
-
-    place: "Place" = ("", 0, "")
-
 
 class Table:
     """Keys and words are read in any letter case. A key without a default is required."""
 
     def __init__(self, raw: object, section: str = "", index: int = 0) -> None:
-        self._section = section
-        self._index = index
-        self.label = section
+        self.origin = Origin(section, index)
+        self.error = self.origin.error
         self._values: "dict[str, Any]" = {}
         if not isinstance(raw, dict):
             raise self.error("", "must be a table of keys and values, not " + text.shown(raw))
@@ -33,11 +25,6 @@ class Table:
 
     def __contains__(self, key: str) -> bool:
         return key in self._values
-
-    def error(self, key: str, message: object) -> ConfigError:
-        error = ConfigError("%s: %s" % (self.label, message) if self.label else str(message))
-        error.place = (self._section, self._index, key)
-        return error
 
     def allow(self, keys: str, whose: str = "") -> None:
         known = keys.split()
@@ -97,7 +84,7 @@ class Table:
         except ValueError as error:
             raise self.error(key, error)
         if key == "name":
-            self.label = "%s '%s'" % (self._section, word)
+            self.origin.label = "%s '%s'" % (self.origin.section, word)
         return word
 
     def bit_string(self, key: str, most: int) -> str:
@@ -128,15 +115,15 @@ class Table:
     def tables(self, key: str, most: int) -> "list[Table]":
         tables = [Table(raw, key, index) for index, raw in enumerate(self.items(key, most))]
         for index, table in enumerate(tables):
-            table.label = "%s %d" % (key, index + 1)
+            table.origin.label = "%s %d" % (key, index + 1)
         return tables
 
     def inner(self, raw: object) -> "Table":
         """A table written inside one of this table's lists."""
         if not isinstance(raw, dict):
             raise self.error("", "expected { key = value, ... }, not " + text.shown(raw))
-        table = Table(raw, self._section, self._index)
-        table.label = self.label
+        table = Table(raw, self.origin.section, self.origin.index)
+        table.origin.label = self.origin.label
         return table
 
 

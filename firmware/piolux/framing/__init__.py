@@ -3,12 +3,12 @@
 A framing is pure arithmetic, so the host plans with the very code that the board runs.
 """
 
-from piolux.chips import CLOCKED, LATCHED, RZ
+from piolux.spec import CLOCKED, LATCHED, RZ
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from piolux.config.outputs import Spec
     from piolux.framing.base import Framing
+    from piolux.spec import Spec
 
 
 def framing(specs: "list[Spec]", hz: int) -> "Framing":

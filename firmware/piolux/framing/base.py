@@ -2,9 +2,9 @@
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from piolux.config.outputs import Spec
+    from piolux.spec import Spec
 
-    Pins = tuple[int, tuple[int, ...]]  # The first GPIO, and each pin's level at rest.
+    Pins = tuple[int, tuple[int | None, ...]]  # The first GPIO, and each pin's level at rest; None leaves it alone.
     Blocks = list[tuple[int, int]]  # First word and number of words, in the order sent.
     Run = tuple[int, int, int, int, int]  # First pixel, pixels, byte offset, stride, offset of a low byte.
 

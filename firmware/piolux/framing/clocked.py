@@ -8,8 +8,8 @@ from piolux.framing.base import OUT_RIGHT, PULL_THRESHOLD, Framing, Program, cei
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from piolux.config.outputs import Spec
     from piolux.framing.base import Run
+    from piolux.spec import Spec
 
 _GREY, _STATUS = 0xC0, 0x80  # The start bits; with SET open only the first is sent.
 _REST_US = 2

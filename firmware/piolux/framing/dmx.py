@@ -5,8 +5,8 @@ from piolux.framing.base import Framing, Program, ceil_div
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from piolux.config.outputs import Spec
     from piolux.framing.base import Run
+    from piolux.spec import Spec
 
 _HEADER_WORDS = 5
 _HOLD_TICKS = 4  # What a hold or the stop bits take with a count of zero.
@@ -22,7 +22,7 @@ class Dmx(Framing):
         cycles, bit = _bit_time(spec.baud, hz)
         if abs(cycles * spec.baud - hz) * 100 >= hz:
             message = "a system clock of %g MHz cannot make %d bit/s within 1 %%"
-            raise spec.table.error("baud", message % (hz / 1e6, spec.baud))
+            raise spec.origin.error("baud", message % (hz / 1e6, spec.baud))
         program = self.program = Program(programs.DMX_OUT)
         program.divider = cycles // bit
         program.out_pins = program.set_pins = (spec.pin, (1,))
@@ -43,7 +43,7 @@ class Dmx(Framing):
         self.frame_us = (busy + idle) * program.divider * 1_000_000 // hz
         if self.frame_us >= 1_000_000:
             message = "a packet would take %d ms; DMX allows less than 1 s from break to break"
-            raise spec.table.error("", message % (self.frame_us // 1000))
+            raise spec.origin.error("", message % (self.frame_us // 1000))
         self.words = _HEADER_WORDS + (spec.slots + 1) // 4 + 1
         self.blocks = [(0, self.words)]
         self.summary = "%d slots, %d bit/s (%d asked)" % (spec.slots, hz // cycles, spec.baud)

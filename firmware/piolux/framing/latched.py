@@ -10,8 +10,8 @@ from piolux.framing.base import Framing, Program, ceil_div
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from piolux.config.outputs import Spec
     from piolux.framing.base import Run
+    from piolux.spec import Spec
 
 _MIN_LIT_NS = 40  # The datasheet's shortest /OE pulse is 35 ns.
 _FIXED_TICKS = 54  # Of a record, besides shifting and light.
@@ -36,13 +36,20 @@ class Latched(Framing):
         self.staging = 2 * spec.scan * halves * gathered
         row_bytes = 4 * spec.bits * self._record
         for plane in range(spec.bits):
-            job = (4 * plane * self._record + 4, row_bytes, spec.scan, halves, gathered, 16 - spec.bits + plane)
+            job = (
+                4 * plane * self._record + 4,
+                row_bytes,
+                spec.scan,
+                halves,
+                gathered,
+                16 - spec.bits + plane,
+            )
             self.passes.append(("bit_plane", job))
 
     def _load(self, hz: int) -> int:
         spec = self._spec
         program = self.program = Program(programs.LATCHED)
-        program.out_pins = (spec.pin, (0,) * (spec.data_lines + (spec.address_lines if spec.width else 0)))
+        program.out_pins = (spec.pin, (0,) * (spec.data_lines + spec.address_lines))
         dark = 2 if spec.oe > spec.latch else 1
         program.set_pins = (min(spec.oe, spec.latch), (dark & 1, dark >> 1))
         program.operand("dark", dark)
@@ -63,7 +70,7 @@ class Latched(Framing):
         elif self._unit < least:
             most = tick_hz * 100 // (101 * spec.scan * (dark + least * levels))
             message = "refresh_hz can be %d at most with this length, clock_hz and bits"
-            raise spec.table.error("refresh_hz", message % most)
+            raise spec.origin.error("refresh_hz", message % most)
         row = dark + self._unit * levels
         self.frame_us = spec.scan * row * 1_000_000 // tick_hz
         self.summary = "%d bits, lit %d %% of the time" % (spec.bits, 100 * (row - dark) // row)

@@ -9,8 +9,8 @@ from piolux.framing.base import OUT_RIGHT, Framing, Program, ceil_div
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from piolux.config.outputs import Spec
     from piolux.framing.base import Run
+    from piolux.spec import Spec
 
 MAX_LANES = 24
 _LOW_TICKS = 6  # From the falling edge to the next rising one, with no delay in the program.
@@ -56,7 +56,8 @@ class Rz(Framing):
         ticks = timing(specs, hz)
         if not ticks:
             message = "a system clock of %g MHz cannot meet the timing of %s"
-            raise specs[0].table.error("chip", message % (hz / 1e6, specs[0].chip_name))
+            raise specs[0].origin.error("chip", message % (hz / 1e6, specs[0].chip_name))
+        self._lanes = [spec.pin - specs[0].pin for spec in specs]
         self._slots = max(lane_bytes(spec) for spec in specs)
         self._starts = [8 * (self._slots - lane_bytes(spec)) for spec in specs]
         self._trailers = [gain.trailer(spec, spec.gain) for spec in specs]
@@ -78,7 +79,7 @@ class Rz(Framing):
         if len(self.specs) > 1:
             edges.add(8 * self._slots)
         self._log = 0
-        while 1 << self._log < len(self.specs) or any((edge << self._log) % 32 for edge in edges):
+        while 1 << self._log <= self._lanes[-1] or any((edge << self._log) % 32 for edge in edges):
             self._log += 1
         self._width = 1 << self._log
         self.big_endian = self._width == 1  # One lane needs no transposition, only the top bit first.
@@ -86,7 +87,8 @@ class Rz(Framing):
     def _load(self, ticks: tuple[int, int, int, int]) -> None:
         program = self.program = Program(programs.RZ)
         program.divider, zero, one, whole = ticks
-        program.out_pins = (self.specs[0].pin, (0,) * len(self.specs))
+        levels = tuple(0 if lane in self._lanes else None for lane in range(self._lanes[-1] + 1))
+        program.out_pins = (self.specs[0].pin, levels)
         program.operand("width", self._width)
         program.ticks("high", zero)
         program.ticks("data", one - zero)
@@ -103,7 +105,7 @@ class Rz(Framing):
         self._tail = bytearray(4 * (gap - 2) - self._slots * self._width)
         first = 0
         for start, stop in zip(edges, edges[1:]):
-            mask = sum(1 << i for i in range(len(self.specs)) if self._starts[i] <= start < self._ends[i])
+            mask = sum(1 << lane for lane, on, off in zip(self._lanes, self._starts, self._ends) if on <= start < off)
             if start:
                 split = 2 + start * self._width // 32
                 self.blocks += [(first, split - first), (self.words, 3)]  # Padding, mask, count.
@@ -119,6 +121,9 @@ class Rz(Framing):
         size = self._slots * self._width
         if max(self._starts):
             self.passes.append(("clear", (8, max(self._starts) * self._width // 8)))
+        if self._width == 32:  # The same three in one pass, where time is shortest.
+            self.passes.append(("transpose_32", (8, size)))
+            return
         for low in (2, 1, 0):
             high = low + self._log
             mask = sum(1 << bit for bit in range(32) if not bit & (1 << low | 1 << high))
@@ -139,12 +144,12 @@ class Rz(Framing):
     def runs(self, lane: int, position: int) -> "list[Run]":
         spec = self.specs[lane]
         step = spec.bits // 8 * self._width
-        offset = 8 + self._starts[lane] // 8 * self._width + self._byte_of(lane) + position * step
+        offset = 8 + self._starts[lane] // 8 * self._width + self._byte_of(self._lanes[lane]) + position * step
         return [(0, spec.pixels, offset, spec.colours * step, self._width if spec.bits == 16 else 0)]
 
     def set_gain(self, lane: int, codes: tuple[int, ...]) -> None:
         for index, bit in enumerate(gain.trailer(self.specs[lane], codes)):
-            at = index * self._width + lane
+            at = index * self._width + self._lanes[lane]
             mask = 128 >> (at & 7) if self.big_endian else 1 << (at & 7)
             self._tail[at >> 3] = self._tail[at >> 3] & ~mask | (mask if bit == "1" else 0)
 

@@ -9,13 +9,13 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from piolux.framing.base import Program
+    from piolux.framing.base import Pins, Program
 
 # The RP2040 and the RP2350 agree on these.
 _PIO0, _BLOCK_SIZE = 0x50200000, 0x100000
-_FDEBUG, _TXF, _RXF, _CLKDIV, _SM_SIZE = 0x08, 0x10, 0x20, 0xC8, 0x18
+_FDEBUG, _TXF, _RXF, _CLKDIV, _PINCTRL, _SM_SIZE = 0x08, 0x10, 0x20, 0xC8, 0xDC, 0x18
 _TX_STALL = 1 << 24
-_WRAP_TOP = 12
+_WRAP_TOP, _OUT_COUNT = 12, 20
 _OUT_LOW = 2
 
 _machines: "dict[int, tuple[int, tuple[int, ...]]]" = {}  # Ours, with the program that each runs.
@@ -33,16 +33,19 @@ class Machine:
         self.tx_address, self.tx_request = self._base + _TXF + 4 * self._index, 8 * block + self._index
         self.rx_address, self.rx_request = self._base + _RXF + 4 * self._index, self.tx_request + 4
 
-        groups = (program.out_pins, program.set_pins, program.side_pins)
         loaded[-5], loaded[-4] = program.wrap << _WRAP_TOP, program.shift
-        options = {}
-        for at, key, (first, levels) in zip((-3, -2, -1), ("out_base", "set_base", "sideset_base"), groups):
-            loaded[at] = tuple(_OUT_LOW | level for level in levels) or None
-            if levels:
-                options[key] = Pin(first)
+        first, levels = program.out_pins
+        spans_gap = None in levels
+        if spans_gap:  # `init` takes every pin of a group, so the pins beyond the gap get an `init` of their own.
+            beyond = levels.index(None) + levels.count(None)
+            self._sm.init(loaded, **_bases(loaded, (first + beyond, levels[beyond:]), program))
+        options = _bases(loaded, (first, levels[: levels.index(None)] if spans_gap else levels), program)
         if program.in_pin >= 0:
             options["in_base"] = options["jmp_pin"] = Pin(program.in_pin, Pin.IN, Pin.PULL_UP)
         self._sm.init(loaded, **options)
+        if spans_gap:
+            pins = self._base + _PINCTRL + _SM_SIZE * self._index
+            mem32[pins] = mem32[pins] & ~(63 << _OUT_COUNT) | len(levels) << _OUT_COUNT
         self.divide(program.divider)
         self._sm.active(1)
 
@@ -63,11 +66,24 @@ class Machine:
         program = self._program
         for first, levels in (program.set_pins, program.out_pins, program.side_pins):
             for offset, level in enumerate(levels):
-                Pin(first + offset, Pin.OUT, value=level)
+                if level is not None:
+                    Pin(first + offset, Pin.OUT, value=level)
         self._sm.active(0)
         key = _machines.pop(self.id)
         if key not in _machines.values():
             rp2.PIO(key[0]).remove_program(_programs.pop(key))
+
+
+def _bases(loaded: "list[Any]", out_pins: "Pins", program: "Program") -> "dict[str, Pin]":
+    """Put the resting levels in MicroPython's list for a program, and return the keywords of `init`."""
+    options = {}
+    groups = {"out_base": out_pins, "set_base": program.set_pins, "sideset_base": program.side_pins}
+    for at, key in ((-3, "out_base"), (-2, "set_base"), (-1, "sideset_base")):
+        first, levels = groups[key]
+        loaded[at] = tuple(_OUT_LOW | (level or 0) for level in levels) or None
+        if levels:
+            options[key] = Pin(first)
+    return options
 
 
 def _allocate(program: "Program", only: "int | None") -> "tuple[int, Any, list[Any]]":

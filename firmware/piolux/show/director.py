@@ -1,22 +1,17 @@
-"""Presets, playlists and the power-on state."""
+"""Brings on presets, steps through playlists, and starts the power-on state."""
 
-import json
-import os
 import time
 
 from piolux import storage, text
-from piolux.config import show as tables
-from piolux.config.fields import Table
-from piolux.show import scene
-from piolux.show.scene import Scene
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from piolux.controller import Controller
+    from piolux.show.scene import Scene
+    from piolux.spec import Step
 
-    Step = tuple[str, float, float]
-
-PLAYLIST_VERSION = 1
 _IN_PRESET = ("set", "fill", "gain", "effect", "play", "brightness")
 _AT_POWER_ON = _IN_PRESET + ("preset", "playlist")
 
@@ -31,7 +26,7 @@ class Director:
         self.preset = self.playlist = self._last = ""
         self._steps: "list[Step]" = []
         self._index = self._due_ms = self._from_level = self._to_level = self._fade_ms = self._fade_end_ms = 0
-        self._unreadable_state = False
+        self.unreadable_state = False
 
     def leave(self) -> None:
         """The user took over."""
@@ -41,30 +36,15 @@ class Director:
         self._fade_ms = 0
         self._controller.set_level(level)
 
-    def presets(self) -> list[str]:
-        stored = set(storage.names(storage.PRESETS))
-        return sorted(stored | set(self._config.presets))
-
-    def playlists(self) -> list[str]:
-        return sorted(set(storage.names(storage.PLAYLISTS)) | set(self._config.playlists))
-
-    def scene(self, name: str) -> Scene:
-        """A stored preset, else one of the config, else a sequence."""
-        path = storage.names(storage.PRESETS).get(name)
-        if path:
-            return Scene.read(path)
-        if name in self._config.presets:
-            return Scene(self._config.presets[name])
-        if name in storage.names(storage.SEQUENCES):
-            return Scene(["play " + name])
-        raise ValueError(text.unknown("preset", name, self.presets()))
+    def level(self) -> int:
+        """The brightness, or where it is fading to."""
+        return self._to_level if self._fade_ms else self._controller.colour.level
 
     def apply(self, name: str, fade: float) -> None:
-        found = self.scene(name)
+        found = _library().preset(self._config, name)
         playlist, colour = self.playlist, self._controller.colour
-        level = colour.level
-        if self._fade_ms:
-            colour.level = self._to_level
+        level, colour.level = colour.level, self.level()
+        self._fade_ms = 0
         self._show.fade(fade)
         self._run("preset " + name, found, _IN_PRESET)
         self.preset = self._last = name
@@ -74,7 +54,7 @@ class Director:
             self._fade_end_ms = time.ticks_add(time.ticks_ms(), self._fade_ms)
             colour.level = level
 
-    def _run(self, title: str, found: Scene, allowed: tuple[str, ...]) -> None:
+    def _run(self, title: str, found: "Scene", allowed: tuple[str, ...]) -> None:
         """What no longer fits the config is reported, and the rest still shows."""
         self._show.blank()
         self._commands(title, found.before, allowed)
@@ -92,16 +72,8 @@ class Director:
             except ValueError as error:
                 self._controller.fault("%s: %s: %s" % (title, text.shown(line), error))
 
-    def steps(self, name: str) -> "list[Step]":
-        path = storage.names(storage.PLAYLISTS).get(name)
-        if path:
-            return tables.steps(Table(storage.read(path, PLAYLIST_VERSION), path), self._config.fade)
-        if name not in self._config.playlists:
-            raise ValueError(text.unknown("playlist", name, self.playlists()))
-        return self._config.playlists[name]
-
     def start_playlist(self, name: str) -> None:
-        self._steps = self.steps(name)
+        self._steps = _library().playlist(self._config, name)
         self.playlist, self._index, self._due_ms = name, -1, time.ticks_ms()
         self._step()
 
@@ -120,7 +92,7 @@ class Director:
             self._due_ms = time.ticks_ms()
             self._step()
             return
-        names = self.presets()
+        names = _library().presets(self._config)
         if not names:
             raise ValueError("there is no preset yet; store one with: preset save NAME")
         self._last = ([name for name in names if name > self._last] + names)[0]
@@ -142,38 +114,20 @@ class Director:
             if not live:
                 self._step()
 
-    def store_preset(self, name: str) -> None:
-        commands, frames = scene.describe(self._show)
-        commands.append(scene.brightness_command(self._controller.colour.level))
-        scene.write(storage.path(storage.PRESETS, name), commands, frames, self._controller.keep_alive)
-
-    def store_playlist(self, name: str, steps: "list[Step]") -> None:
-        listed = [{"preset": preset, "seconds": seconds, "fade": fade} for preset, seconds, fade in steps]
-        content = json.dumps({"version": PLAYLIST_VERSION, "steps": listed})
-        storage.write(storage.path(storage.PLAYLISTS, name), [content.encode()])
-
-    def store_state(self) -> None:
-        """Gain and brightness are stored only where they differ from the config, which so stays in force."""
-        controller = self._controller
-        commands, frames = (["playlist " + self.playlist], []) if self.playlist else scene.describe(self._show)
-        for output in self._show.outputs:
-            if output.gain != output.spec.gain:
-                commands.insert(0, "gain %s %s" % (output.name, " ".join(str(code) for code in output.gain)))
-        level = self._to_level if self._fade_ms else controller.colour.level
-        if level != controller.configured_level:
-            commands.insert(0, scene.brightness_command(level))
-        if self._unreadable_state:  # Perhaps a later release wrote it.
-            os.rename(storage.STATE, storage.STATE + ".kept")
-            self._unreadable_state = False
-        scene.write(storage.STATE, commands, frames, controller.keep_alive)
-
     def power_on(self) -> None:
         """The saved state, or without one the config's `startup`."""
         if storage.exists(storage.STATE):
             try:
-                self._run("saved state", Scene.read(storage.STATE), _AT_POWER_ON)
+                self._run("saved state", _library().Scene.read(storage.STATE), _AT_POWER_ON)
                 return
             except ValueError as error:
-                self._unreadable_state = True
+                self.unreadable_state = True
                 self._controller.fault(str(error))
         self._commands("startup", self._config.startup, _AT_POWER_ON)
+
+
+def _library() -> "Any":
+    """Loaded when first needed, as a show that is only typed does without it."""
+    from piolux.show import library
+
+    return library

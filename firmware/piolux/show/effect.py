@@ -3,8 +3,8 @@
 import time
 
 from piolux import storage, text
+from piolux.effects import EFFECTS
 from piolux.show import palette
-from piolux.show.effects import EFFECTS
 from piolux.show.row import TURN
 
 TYPE_CHECKING = False
@@ -35,7 +35,8 @@ def _find(name: str) -> "tuple[Callable[..., None], str, int]":
             raise ValueError("%s does not load: %r" % (path, error))
     if name not in EFFECTS:
         raise ValueError(text.unknown("effect", name, names()))
-    return EFFECTS[name]
+    module, colours, size = EFFECTS[name]
+    return getattr(__import__("piolux.effects." + module, None, None, (name,)), name), colours, size
 
 
 class Effect:

@@ -1,9 +1,8 @@
 """What an effect draws on. docs/effects.md describes each operation."""
 
-from piolux.hw.memory import halves, job
+from piolux.hw.memory import addressof, halves, job
 from piolux.kernels import fields, frames
-from piolux.kernels.fields import ramp
-from piolux.kernels.paint import dim, paint
+from piolux.kernels.paint import dim, gradient, paint
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,7 +13,9 @@ if TYPE_CHECKING:
     from piolux.show.zone import Piece, Zone
 
 TURN = 1 << 24  # Once through a palette, or through an effect's cycle.
+WRAP = TURN - 1
 _HASH = 0x2C1B3C6D
+_tiling = job((0, 0, 0))
 
 
 class Canvas:
@@ -22,7 +23,6 @@ class Canvas:
 
     def __init__(self, pixels: int) -> None:
         self.tone, self.level, self.rgb = halves(pixels), halves(pixels), halves(3 * pixels)
-        self.job = job((0, 0, 0))
 
 
 class Row:
@@ -36,8 +36,6 @@ class Row:
         self.step = TURN // (fx.size or zone.width)
         self.fx = fx
         self.tone, self.level = canvas.tone, canvas.level
-        self._job = canvas.job
-        self._span = job((self.count, self.x, 0, 0, 0))
         self.frame = frame
         self.placement: "array | None" = None
         self.rgb: "array | memoryview" = canvas.rgb
@@ -45,6 +43,7 @@ class Row:
             self.placement = output.placement(first, self.count, reverse)
         else:
             self.rgb = memoryview(frame)[3 * first : 3 * (first + self.count)]
+        self._span = job((self.count, self.x, 0, 0, 0, addressof(self.rgb), addressof(fx.palette)))
 
     def _own(self, plane: "array") -> "array":
         """A kernel would write to whatever it is given."""
@@ -53,13 +52,11 @@ class Row:
         return plane
 
     def gradient(self, start: int, step: int) -> None:
-        self._span[2] = step
-        ramp(self.tone, self._span, start)
-        paint(self.rgb, self.count, self.fx.palette, self.tone)
+        gradient(self._span, start, step)
 
     def ramp(self, plane: "array", start: int, step: int) -> None:
         self._span[2] = step
-        ramp(self._own(plane), self._span, start)
+        fields.ramp(self._own(plane), self._span, start)
 
     def noise(self, plane: "array", start: int, step: int, y: int) -> None:
         span, part = self._span, y >> 2 & 0x3FFF
@@ -86,7 +83,7 @@ class Row:
         dim(self.rgb, self.count, self.level)
 
     def tile(self, pattern: "array") -> None:
-        pixels, values = len(pattern) // 3, self._job
+        pixels, values = len(pattern) // 3, _tiling
         values[0], values[1], values[2] = 3 * self.count, 3 * pixels, 3 * (self.x % pixels)
         frames.repeat(self.rgb, pattern, values)
 

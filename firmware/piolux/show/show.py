@@ -3,12 +3,12 @@
 import time
 
 from piolux import text
-from piolux.config.show import overlap
 from piolux.hw.memory import halves
 from piolux.kernels.frames import mix, place
 from piolux.power import scaled
 from piolux.show.row import Canvas, Row
 from piolux.show.zone import MAX_PIECE, Zone
+from piolux.spec import overlap
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,9 +17,9 @@ if TYPE_CHECKING:
     from typing import Any
 
     from piolux.bank import Bank
-    from piolux.config import Config
     from piolux.output import Output
     from piolux.show.effect import Effect
+    from piolux.spec import Config
 
 _WHOLE = 32768
 
@@ -37,7 +37,7 @@ class Show:
         self.by_name = by_name
         self._zones = {s.name: Zone(s.name, [(s.name, 0, s.pixels, False)], s.width) for s in config.outputs}
         for segment in config.segments:
-            self._zones[segment.name] = Zone(segment.name, segment.runs, segment.width, segment.serpentine)
+            self._zones[segment[0]] = Zone(*segment)
         self._canvas = Canvas(min(MAX_PIECE, max(spec.pixels for spec in config.outputs)))
         self._banks = banks
         self._fault = fault

@@ -2,7 +2,7 @@
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from piolux.config.show import Run
+    from piolux.spec import Run
 
     Piece = tuple[str, int, int, bool, int, int]  # A run, then the x and y of its first pixel as drawn.
 

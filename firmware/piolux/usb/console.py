@@ -13,7 +13,8 @@ if TYPE_CHECKING:
 MAX_LINE = 8192
 _TURN_MS = 20
 _ECHO_AFTER_MS = 15  # Only a person leaves a line unfinished this long, so programs get no echo.
-_CTRL_C, _BACKSPACE, _LF, _CR, _DELETE = 3, 8, 10, 13, 127
+_CTRL_C, _DELETE = 3, 127
+_LINE_ENDS, _RUB_OUTS = (10, 13), (8, _DELETE)
 _BOM = b"\xef\xbb\xbf"
 
 
@@ -55,12 +56,12 @@ class Console:
 
     def _take(self, controller: "Controller", byte: int) -> bool:
         """True after a command."""
-        if byte == _CR or byte == _LF:
+        if byte in _LINE_ENDS:
             return self._finish(controller)
         if byte == _CTRL_C:
             self.forget()
             raise KeyboardInterrupt
-        if byte == _BACKSPACE or byte == _DELETE:
+        if byte in _RUB_OUTS:
             self._line = self._line[:-1]
             if self._echoed > len(self._line):
                 self._echoed -= 1

@@ -65,9 +65,7 @@ def _signal(frames: int) -> Trace:
 def _write_session(path: Path, trace: Trace) -> None:
     runs = np.diff(np.rint(np.r_[0, trace.edges_ns, trace.end_ns] / _SAMPLE_NS).astype(np.int64))
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr(
-            "metadata", "[device 1]\ncapturefile=logic-1\nsamplerate=24 MHz\nprobe1=D0\nunitsize=1"
-        )
+        archive.writestr("metadata", "[device 1]\ncapturefile=logic-1\nsamplerate=24 MHz\nprobe1=D0\nunitsize=1")
         for number, start in enumerate(range(0, len(runs), _BLOCK), 1):
             block = runs[start : start + _BLOCK]
             levels = (np.arange(len(block)) % 2).astype(np.uint8)

@@ -32,9 +32,7 @@ def find_roles(
 
     # A still probe comes in only where there are too few others: the data of a dark display, say.
     active = sum(bool(len(probes[name].edges_ns)) for name in free)
-    choices = list(
-        islice(permutations(free[: max(active, len(open_wires))], len(open_wires)), _MAX_TRIALS + 1)
-    )
+    choices = list(islice(permutations(free[: max(active, len(open_wires))], len(open_wires)), _MAX_TRIALS + 1))
     if len(choices) > _MAX_TRIALS:
         raise UserError(f"too many probes are active to try them all; name some, as in --probe {needed[0]}=0")
     trials = [dict(zip(open_wires, names, strict=True)) | fixed for names in choices]

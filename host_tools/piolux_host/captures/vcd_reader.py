@@ -77,10 +77,7 @@ def _timescale_ns(header: str) -> float:
 def _variables(header: str) -> list[tuple[str, str, bool]]:
     """Name, identifier code and whether it is a one-bit wire."""
     found = re.findall(r"\$var\s+(\w+)\s+(\d+)\s+(\S+)\s+(\S.{0,255}?)\s+\$end", header)
-    return [
-        (name, code, size == "1" and kind not in ("real", "string", "event"))
-        for kind, size, code, name in found
-    ]
+    return [(name, code, size == "1" and kind not in ("real", "string", "event")) for kind, size, code, name in found]
 
 
 def _stated_resolution_ns(header: str) -> float | None:

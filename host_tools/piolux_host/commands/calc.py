@@ -73,9 +73,7 @@ def _add_vdd(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_ambient(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--ambient", type=_CELSIUS, default=25, metavar="C", help="air temperature (default 25)"
-    )
+    parser.add_argument("--ambient", type=_CELSIUS, default=25, metavar="C", help="air temperature (default 25)")
 
 
 def _supply_options(parser: argparse.ArgumentParser) -> None:
@@ -97,9 +95,7 @@ def _led_options(parser: argparse.ArgumentParser) -> None:
     _add_ambient(parser)
     given = parser.add_mutually_exclusive_group()
     given.add_argument("--vds", type=_VOLTS, metavar="V", help="the voltage to leave on the output pin")
-    given.add_argument(
-        "--ohms", type=_quantity("ohms?|R|Ω", "150", 0, 10_000_000), help="judge this resistor"
-    )
+    given.add_argument("--ohms", type=_quantity("ohms?|R|Ω", "150", 0, 10_000_000), help="judge this resistor")
     given.add_argument("--vce", type=_VOLTS, metavar="V", help="SM16726: drop of an external transistor")
 
 
@@ -108,9 +104,7 @@ def _led_resistor(args: argparse.Namespace) -> Result:
         raise UserError(f"--leds {args.leds} is not between 1 and 100")
     circuit = (args.supply, args.leds * args.vf, args.ma)
     if args.vce is None:
-        return formulas.led_resistor(
-            args.chip, *circuit, vds_v=args.vds, ohms=args.ohms, ambient_c=args.ambient
-        )
+        return formulas.led_resistor(args.chip, *circuit, vds_v=args.vds, ohms=args.ohms, ambient_c=args.ambient)
     if args.chip != "sm16726":
         raise UserError("--vce is for the sm16726, the only chip with a mode for external transistors")
     return formulas.transistor_resistor(*circuit, args.vce)
@@ -121,9 +115,7 @@ def _gain_options(parser: argparse.ArgumentParser) -> None:
     given = parser.add_mutually_exclusive_group(required=True)
     given.add_argument("--ma", type=_MA, help="the current not to exceed")
     given.add_argument("--code", type=int, help="a gain code, counted from 0")
-    parser.add_argument(
-        "--overall", choices=sorted(formulas.SM16726_OVERALL_MA), help="SM16726: bits 14 and 13"
-    )
+    parser.add_argument("--overall", choices=sorted(formulas.SM16726_OVERALL_MA), help="SM16726: bits 14 and 13")
     parser.add_argument("--rext", type=_OHMS, metavar="OHMS", help="SM16227: the resistor on R-EXT")
     _add_vdd(parser)
 

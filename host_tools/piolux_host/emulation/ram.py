@@ -77,7 +77,11 @@ class Ram:
                 registers[index] = self.word(value)
             for index in _CALLEE_SAVED:
                 registers[index] = 0xC0DE0000 + index
-            registers[13], registers[14], registers[15] = RAM_START + _STACK_TOP, RAM_START | 1, self.address(loaded)
+            registers[13], registers[14], registers[15] = (
+                RAM_START + _STACK_TOP,
+                RAM_START | 1,
+                self.address(loaded),
+            )
             self._chip.run_cpu(_LONGEST_CALL_NS)
             if registers[15] & ~3 != RAM_START or registers[13] != RAM_START + _STACK_TOP:
                 raise SystemError("a kernel did not return")

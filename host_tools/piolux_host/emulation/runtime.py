@@ -33,13 +33,20 @@ class Runtime:
         self.stdin = bytearray()
         self.terminal: Any = None  # The `os.dupterm` stream.
         self._origin_ns = chip.clock.nanos
-        self.builtins = {**vars(builtins), "__import__": self._import, "open": self._open, "print": self._print}
+        self.builtins = {
+            **vars(builtins),
+            "__import__": self._import,
+            "open": self._open,
+            "print": self._print,
+        }
         self.builtins["exec"] = self.execute
         mem32 = stand_ins.Registers(chip, self._call)
         version = SimpleNamespace(name="micropython", version=(1, 28, 0), _machine="CPython with RP2040")
         self._modules: dict[str, Any] = {
             "array": SimpleNamespace(array=self.ram.array),
-            "gc": SimpleNamespace(collect=lambda: gc.collect(1), mem_free=self.ram.free_bytes),
+            "gc": SimpleNamespace(
+                collect=lambda: gc.collect(1), mem_free=self.ram.free_bytes, threshold=lambda size: None
+            ),
             "io": SimpleNamespace(IOBase=object),
             "machine": stand_ins.machine_module(chip, mem32, self._call),
             "micropython": SimpleNamespace(const=lambda v: v, asm_thumb=self._thumb, kbd_intr=lambda c: None),
@@ -54,6 +61,7 @@ class Runtime:
             "time": self._time(),
             "uctypes": SimpleNamespace(addressof=self.ram.address),
         }
+        self._modules["sys"].modules = self._modules
 
     def _prepared(self, names: dict[str, Any]) -> dict[str, Any]:
         names["__builtins__"] = self.builtins

@@ -113,7 +113,9 @@ def rp2_module(ram: Ram, mem32: Registers) -> SimpleNamespace:
             mem32[self._own + 8] = 0
             mem32[self._base + _SET] = 16 << self._index
             pins = first.get("in", 0) << 15
-            for key, levels, at, count_at in zip(("out", "set", "sideset"), groups, (0, 5, 10), (20, 26, 29), strict=True):
+            for key, levels, at, count_at in zip(
+                ("out", "set", "sideset"), groups, (0, 5, 10), (20, 26, 29), strict=True
+            ):
                 for pin, level in enumerate(levels or (), first.get(key, 0)):
                     mem32[self._own + 20] = 1 << 26 | pin << 5
                     self.exec(0xE000 | level & 1)

@@ -123,9 +123,7 @@ def _find_frames(judge: Judge, form: Format, bits: NDArray[np.uint8], clock: Tra
     return firsts[whole], counts[whole]
 
 
-def _frames(
-    form: Format, times: Times, firsts: Ints, counts: Ints, values: NDArray[np.uint16]
-) -> list[Frame]:
+def _frames(form: Format, times: Times, firsts: Ints, counts: Ints, values: NDArray[np.uint16]) -> list[Frame]:
     lasts = firsts + counts * form.word_bits - 1
     shown = [float(times[at]) if at < len(times) else None for at in (lasts + form.tail(counts)).tolist()]
     columns = zip(times[firsts].tolist(), times[lasts].tolist(), shown, split(values, counts), strict=True)

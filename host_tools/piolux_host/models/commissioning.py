@@ -66,9 +66,7 @@ def _by_own_count(run: Sequence[Fixture]) -> Iterable[int]:
 _COMMANDS = {
     b"\xa5\x5a" + _END: _Command(2, _address, lambda run: count(), GREEN),
     b"\xa7\x58" + _END: _Command(2, _address, _by_own_count, GREEN),
-    b"\xa6\x59" + _END: _Command(
-        1, lambda r: {"own_count": r[0]} if r[0] else None, lambda run: count(), PURPLE
-    ),
+    b"\xa6\x59" + _END: _Command(1, lambda r: {"own_count": r[0]} if r[0] else None, lambda run: count(), PURPLE),
     b"\xa3\x5c" + _END: _Command(6, _parameters, lambda run: repeat(0), None),
     b"\xac\x53" + _END: _Command(4, lambda r: {"gain": tuple(r)}, lambda run: repeat(0), YELLOW),
 }

@@ -76,9 +76,7 @@ def read_packets(judge: Judge, wires: Mapping[str, Trace], rules: Rules) -> Pack
     _judge_slots(judge, rules, trace, slots, bit_ns, error)
     ends = break_ends.copy()
     filled = counts > 0
-    ends[filled] = (
-        slots.start_ns[(firsts + counts - 1)[filled]] + (DATA_END + rules.stop_bits) * bit_ns[filled]
-    )
+    ends[filled] = slots.start_ns[(firsts + counts - 1)[filled]] + (DATA_END + rules.stop_bits) * bit_ns[filled]
     mark_ends = np.append(falls, np.nan)[breaks + 1]
     intact = np.bincount(slots.packets[~slots.framed], minlength=len(breaks)) == 0
     packets = Packets(starts, mark_ends, ends, firsts, counts, intact, is_command, slots.values)
@@ -145,9 +143,7 @@ def _judge_slots(judge: Judge, rules: Rules, trace: Trace, slots: Slots, bit_ns:
         return
     judge.expect("framing", 1, slots.framed, slots.start_ns, "level")
     edges = trace.edges_ns[np.searchsorted(trace.edges_ns, slots.start_ns[0]) :]
-    judge.limit(
-        "glitch", Window(0.75 * float(bit_ns.min()), None), np.diff(edges), edges[:-1], judge.slack_ns
-    )
+    judge.limit("glitch", Window(0.75 * float(bit_ns.min()), None), np.diff(edges), edges[:-1], judge.slack_ns)
 
     # The mark after a slot lasts until the next falling edge, be that a start bit or a break.
     bit = bit_ns[slots.packets]
@@ -175,6 +171,4 @@ def _judge_gaps(judge: Judge, limits: Limits, trace: Trace, packets: Packets, br
     ordinary = ~(packets.is_command[:-1] | packets.is_command[1:])
     judge.measure("break to break", limits.break_to_break, np.diff(starts)[ordinary], starts[:-1][ordinary])
     ends = packets.end_ns[:-1][ordinary]
-    judge.measure(
-        "mark before break", Window(None, SECOND_NS), np.maximum(starts[1:][ordinary] - ends, 0), ends
-    )
+    judge.measure("mark before break", Window(None, SECOND_NS), np.maximum(starts[1:][ordinary] - ends, 0), ends)

@@ -43,9 +43,7 @@ class Judge:
             self.note(f"the sample rate is too coarse to judge {name}: a sample is {self.resolution_ns:g} ns")
         self.limit(name, window, values, times, slack)
 
-    def limit(
-        self, name: str, window: Window, values: NDArray[Any], times: Times, slack: ArrayLike = 0
-    ) -> Mask:
+    def limit(self, name: str, window: Window, values: NDArray[Any], times: Times, slack: ArrayLike = 0) -> Mask:
         """Report the values outside a window, but no timing; returns which they are."""
         outside = np.zeros(len(values), bool)
         if window.low is not None:

@@ -53,9 +53,7 @@ def find_cycles(judge: Judge, planes: Planes, scan: int, bits: int, power_up: bo
     step = lit.sum(axis=(1, 2), keepdims=True) / (scan * binary.sum())
     errors = lit / step - binary
     slack = np.broadcast_to(judge.slack_ns * (1 + bits * binary / binary.sum()) / step, lit.shape)
-    judge.measure(
-        "plane weight error", _WEIGHT_ERROR, errors.ravel(), planes.start_ns[members].ravel(), slack.ravel()
-    )
+    judge.measure("plane weight error", _WEIGHT_ERROR, errors.ravel(), planes.start_ns[members].ravel(), slack.ravel())
     # An error that sampling explains must not reach the values.
     weights = binary + np.where(np.abs(errors) <= slack, 0, errors)
     return Cycles(planes.start_ns[firsts], planes.end_ns[firsts + size - 1], members, weights)

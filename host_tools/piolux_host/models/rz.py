@@ -92,9 +92,7 @@ def _count_pixels(
     if pixels is not None:
         whole_chips = pixels + -pixels % chip.pixels_per_chip
         wanted = np.where(wanted == whole_chips, whole_chips, pixels)
-    wrong = judge.expect(
-        "bit count", wanted * pixel_bits + trailer_bits, bursts.counts, bursts.start_ns, "bits"
-    )
+    wrong = judge.expect("bit count", wanted * pixel_bits + trailer_bits, bursts.counts, bursts.start_ns, "bits")
     return np.minimum(bursts.counts // pixel_bits, wanted if pixels is None else pixels), ~wrong
 
 
@@ -153,9 +151,7 @@ def _frames(
     return frames
 
 
-def _read_trailers(
-    judge: Judge, chip: RzChip, bits: Mask, firsts: Ints, times: Times
-) -> dict[str, NDArray[np.uint16]]:
+def _read_trailers(judge: Judge, chip: RzChip, bits: Mask, firsts: Ints, times: Times) -> dict[str, NDArray[np.uint16]]:
     fields = {}
     for name, width in chip.trailer:
         fields[name] = words = words_at(bits, firsts, width)

@@ -158,9 +158,7 @@ def _read_planes(judge: Judge, latches: _Latches, oe: Trace, address: list[Trace
     if address and len(starts):
         owners = np.searchsorted(starts, falls, "right") - 1
         owned = (owners >= 0) & (falls < nexts[owners])
-        judge.expect(
-            "light on a wrong row", rows[owners[owned]], _rows(address, falls[owned]), falls[owned], "row"
-        )
+        judge.expect("light on a wrong row", rows[owners[owned]], _rows(address, falls[owned]), falls[owned], "row")
     return Planes(starts, ends, lit[is_plane], rows, latches.loaded[is_plane]), latches.shifted[is_plane]
 
 
@@ -189,9 +187,7 @@ def _greys(stream: NDArray[np.uint8], firsts: Ints, chain: int, cycles: Cycles) 
     registers = sliding_window_view(stream, chain)
     total = np.zeros((*cycles.planes.shape[:2], chain), np.float32)
     for bit in range(cycles.planes.shape[2]):
-        total += registers[firsts[cycles.planes[..., bit]]] * cycles.weights[..., bit, None].astype(
-            np.float32
-        )
+        total += registers[firsts[cycles.planes[..., bit]]] * cycles.weights[..., bit, None].astype(np.float32)
     return np.rint(total).astype(np.uint16)
 
 
@@ -201,7 +197,5 @@ def _register_writes(latches: _Latches, stream: NDArray[np.uint8]) -> list[Write
     writes = []
     for index in np.flatnonzero(latches.is_register).tolist():
         firsts = latches.shifted[index] - np.arange(_OUTPUTS, clocks[index] + 1, _OUTPUTS)
-        writes.append(
-            Write(float(latches.time_ns[index]), tuple(words_at(stream, firsts, _OUTPUTS).tolist()))
-        )
+        writes.append(Write(float(latches.time_ns[index]), tuple(words_at(stream, firsts, _OUTPUTS).tolist())))
     return writes

@@ -40,9 +40,7 @@ def decode(name: str, wires: Mapping[str, Trace], **options: Any) -> Report:
     return judge.report
 
 
-def commission(
-    wires: Mapping[str, Trace], run: Sequence[Settings], **options: Any
-) -> tuple[list[Fixture], Report]:
+def commission(wires: Mapping[str, Trace], run: Sequence[Settings], **options: Any) -> tuple[list[Fixture], Report]:
     """Play a line into a run of fixtures, nearest first; the options are those of DMX."""
     judge, _ = _receive(wires, options)
     fixtures = [Fixture(settings) for settings in run]
@@ -85,9 +83,7 @@ def _updates(
         # A line held low is as silent as an idle one.
         last_sign = np.where(packets.counts > 0, packets.end_ns, packets.start_ns)
         silences += packets.end_ns - last_sign
-        events += [
-            (time, None) for time in (last_sign[silences >= _SIGNAL_LOST_NS] + _SIGNAL_LOST_NS).tolist()
-        ]
+        events += [(time, None) for time in (last_sign[silences >= _SIGNAL_LOST_NS] + _SIGNAL_LOST_NS).tolist()]
 
     updates = [dao.Update(trace.start_ns, settings, settings.fill(settings.idle_colour))]
     showing_data = False

@@ -1,0 +1,38 @@
+"""An installer's test patterns."""
+
+from array import array
+
+from piolux.show.row import TURN, WRAP
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from piolux.show.effect import Effect
+    from piolux.show.row import Row
+
+
+def _pattern(colours: str) -> array:
+    levels = {
+        "r": (255, 0, 0),
+        "g": (0, 255, 0),
+        "b": (0, 0, 255),
+        "w": (255,) * 3,
+        ".": (64,) * 3,
+        " ": (0,) * 3,
+    }
+    return array("H", [257 * value for letter in colours for value in levels[letter]])
+
+
+_RULER = _pattern("....g....r" * 9 + "....g....b")
+_ORDER = _pattern("r gg bbb wwww ")
+
+
+def count(row: "Row", fx: "Effect") -> None:
+    """Every 5th pixel green, every 10th red, every 100th blue, and the last one blinks white."""
+    row.tile(_RULER)
+    if fx.phase << 2 & WRAP < TURN // 2:
+        row.put(row.width - 1, 65535, 65535, 65535)
+
+
+def order(row: "Row", fx: "Effect") -> None:
+    """One red, two green, three blue, four white: the colours seen spell the order."""
+    row.tile(_ORDER)

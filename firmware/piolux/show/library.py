@@ -1,0 +1,79 @@
+"""Presets, playlists and the power-on state, in the config and in the file system. A stored one comes first."""
+
+import json
+import os
+
+from piolux import storage, text
+from piolux.show import scene
+from piolux.show.scene import Scene
+from piolux.spec import MAX_FADE, MAX_SECONDS
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from piolux.controller import Controller
+    from piolux.spec import Config, Step
+
+PLAYLIST_VERSION = 1
+
+
+def presets(config: "Config") -> list[str]:
+    return sorted(set(storage.names(storage.PRESETS)) | set(config.presets))
+
+
+def playlists(config: "Config") -> list[str]:
+    return sorted(set(storage.names(storage.PLAYLISTS)) | set(config.playlists))
+
+
+def preset(config: "Config", name: str) -> Scene:
+    """A sequence can stand for a preset."""
+    path = storage.names(storage.PRESETS).get(name)
+    if path:
+        return Scene.read(path)
+    if name in config.presets:
+        return Scene(config.presets[name])
+    if name in storage.names(storage.SEQUENCES):
+        return Scene(["play " + name])
+    raise ValueError(text.unknown("preset", name, presets(config)))
+
+
+def playlist(config: "Config", name: str) -> "list[Step]":
+    path = storage.names(storage.PLAYLISTS).get(name)
+    if path:
+        try:  # Not through the config's validator, which would take 20 KB from a running show.
+            listed = storage.read(path, PLAYLIST_VERSION)["steps"]
+            steps = [(step["preset"].lower(), float(step["seconds"]), float(step["fade"])) for step in listed]
+        except (KeyError, TypeError, AttributeError):
+            steps = []
+        if not (steps and all(0 < seconds <= MAX_SECONDS and 0 <= fade <= MAX_FADE for _, seconds, fade in steps)):
+            raise ValueError("%s is corrupt" % path)
+        return steps
+    if name not in config.playlists:
+        raise ValueError(text.unknown("playlist", name, playlists(config)))
+    return config.playlists[name]
+
+
+def store_preset(controller: "Controller", name: str) -> None:
+    commands, frames = scene.describe(controller.show)
+    commands.append(scene.brightness_command(controller.director.level()))
+    scene.write(storage.path(storage.PRESETS, name), commands, frames, controller.keep_alive)
+
+
+def store_playlist(name: str, steps: "list[Step]") -> None:
+    listed = [{"preset": preset, "seconds": seconds, "fade": fade} for preset, seconds, fade in steps]
+    content = json.dumps({"version": PLAYLIST_VERSION, "steps": listed})
+    storage.write(storage.path(storage.PLAYLISTS, name), [content.encode()])
+
+
+def store_state(controller: "Controller") -> None:
+    """Gain and brightness are stored only where they differ from the config, which so stays in force."""
+    director = controller.director
+    commands, frames = (["playlist " + director.playlist], []) if director.playlist else scene.describe(controller.show)
+    for output in controller.show.outputs:
+        if output.gain != output.spec.gain:
+            commands.insert(0, "gain %s %s" % (output.name, " ".join(str(code) for code in output.gain)))
+    if director.level() != controller.configured_level:
+        commands.insert(0, scene.brightness_command(director.level()))
+    if director.unreadable_state:  # Perhaps a later release wrote it.
+        os.rename(storage.STATE, storage.STATE + ".kept")
+        director.unreadable_state = False
+    scene.write(storage.STATE, commands, frames, controller.keep_alive)
