@@ -1,0 +1,1 @@
+"""Stored sequences: their format, and playing them from flash."""

@@ -1,0 +1,1 @@
+"""FSEQ files in, the board's sequence files out."""
