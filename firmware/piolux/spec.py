@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 MAX_SECONDS, MAX_FADE = 86400, 600
 RZ, CLOCKED, LATCHED, DMX = "rz", "clocked", "latched", "dmx"
 LOGICAL = "rgbwy"
+FIXTURE_BYTES = 128  # What an SM17500P passes on.
 
 
 class Gain:

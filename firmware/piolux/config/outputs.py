@@ -3,10 +3,9 @@
 from piolux import gain, text
 from piolux.chips import CHIPS
 from piolux.config.fields import Table
-from piolux.spec import CLOCKED, DMX, LATCHED, LOGICAL, RZ, Chip, Spec
+from piolux.spec import CLOCKED, DMX, FIXTURE_BYTES, LATCHED, LOGICAL, RZ, Chip, Spec
 
 MAX_PIXELS = 16384
-FIXTURE_BYTES = 128  # What an SM17500P passes on.
 
 _COMMON = "name chip pin pixels order balance white kelvin channel_ma max_ma bytes_per_channel "
 _KEYS = {
