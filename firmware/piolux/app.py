@@ -26,7 +26,9 @@ class App:
     def _reload(self) -> None:
         self.controller.deinit()
         self.controller = Controller(self._watchdog)
+        gc.threshold(20_000)  # Collect early while starting, as main.py does.
         self.controller.start()
+        gc.threshold(-1)
         gc.collect()
 
     def run(self) -> None:

@@ -2,9 +2,11 @@
 
 import time
 
+from micropython import heap_lock, heap_unlock
+
 from piolux import gain
-from piolux.colour import FULL, THRESHOLDS
-from piolux.hw.memory import job, octets
+from piolux.colour import FULL, JOB_SOURCE, JOB_WORDS, THRESHOLDS
+from piolux.hw.memory import addressof, job, octets
 from piolux.hw.transport import Loop, Once
 from piolux.kernels import bits
 from piolux.output import Output
@@ -47,7 +49,7 @@ class Bank:
         self.transport = (Loop if framing.looping else Once)(framing, block)
 
     def tune(self, coming: "dict[Output, tuple[int, ...]] | None" = None) -> None:
-        """Take up a change of gain, or of the buffer that an output shows. Count a `coming` gain if it is higher."""
+        """Take up a change of gain. Count a `coming` gain if it is higher."""
         for stage, group in zip(self.stages, self._groups):
             values: list[int] = []
             for output in group:
@@ -57,6 +59,18 @@ class Bank:
                 values += self._colour.jobs(output, self.framing, currents)
             values.append(0)
             stage.jobs = job(values)
+        self._sources = [addressof(output.shown) for output in self.outputs]
+
+    def retarget(self) -> None:
+        """Take up a change of the buffers that the outputs show, without allocating."""
+        for index in range(len(self.stages)):
+            jobs, at = self.stages[index].jobs, JOB_SOURCE
+            for output in self._groups[index]:
+                moved = addressof(output.shown) - self._sources[output.lane]
+                self._sources[output.lane] += moved
+                for _ in range(output.spec.data_lines if output.spec.width else output.spec.colours):
+                    jobs[at] += moved
+                    at += JOB_WORDS
 
     def set_gain(self, changes: "dict[Output, tuple[int, ...]]") -> None:
         """Codes that `gain_words.parse` gave, for outputs of this bank."""
@@ -71,11 +85,15 @@ class Bank:
         self._fresh |= self._status_frames
 
     def send(self, now_ms: int, rise: bool = True) -> None:
-        """Encode the frames and submit them. The transport must be free."""
+        """Encode the frames and submit them. The transport must be free, and the heap locked."""
         transport = self.transport
         buffer = transport.buffers[transport.back]
         if self._unstamped:
-            self.framing.stamp(memoryview(buffer))
+            heap_unlock()
+            try:
+                self.framing.stamp(memoryview(buffer))
+            finally:
+                heap_lock()
             self._unstamped -= 1
         for values in self._clears:
             bits.clear(buffer, values)
@@ -104,6 +122,10 @@ class Bank:
         transport = self.transport
         while not transport.free():
             transport.pump()
-        self.send(time.ticks_ms())
+        heap_lock()
+        try:
+            self.send(time.ticks_ms())
+        finally:
+            heap_unlock()
         while transport.queued:
             transport.pump()

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from piolux.output import Output
 
 FULL = 32768  # A level that changes nothing.
+JOB_WORDS, JOB_SOURCE = 10, 1
 # Sixteen thresholds in bit-reversed order, so any 2, 4 or 8 frames in a row are near the mean too.
 THRESHOLDS = tuple(4096 * k + 2048 for k in (0, 8, 4, 12, 2, 10, 6, 14, 1, 9, 5, 13, 3, 11, 7, 15))
 _DITHER_STEP = 7 * 4096  # From pixel to pixel, so that a strip does not flicker as one.

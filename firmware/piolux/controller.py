@@ -4,6 +4,8 @@ import gc
 import sys
 import time
 
+from micropython import heap_lock, heap_unlock
+
 import piolux
 from piolux import commands, storage
 from piolux.bank import Bank
@@ -136,26 +138,38 @@ class Controller:
             bank.transport.pump()
 
     def step(self) -> int:
-        """One pass; returns how many ms the next can wait. In a steady show it allocates nothing."""
-        now = time.ticks_ms()
+        """One pass; returns how many ms the next can wait. In a steady show it allocates nothing.
+
+        Frames are made with the heap locked. That also keeps MicroPython from searching the heap for the
+        locals of each larger function that it calls, which would cost a millisecond a frame.
+        """
+        heap_lock()
+        try:
+            return self._pass(time.ticks_ms())
+        finally:
+            heap_unlock()
+
+    def _pass(self, now: int) -> int:
         self.watchdog.feed()
         wait = IDLE_MS
-        banks = self.banks
-        for bank in banks:
+        for bank in self.banks:
             bank.transport.pump()
-        if banks:
-            try:
-                for source in self.sources:
-                    wait = min(wait, source.poll(now))
-                self.director.poll(now)
-                for index in range(len(banks)):
-                    wait = min(wait, self._serve(index, now))
-            except Exception as error:
-                self.fault(_describe(error))
         if time.ticks_diff(now, self._second_ms) >= 1000:
             self._each_second(now)
-        if self.faults:
-            self._led.blink(now)
+        heap_unlock()
+        try:
+            for source in self.sources:
+                wait = min(wait, source.poll(now))
+            if self.banks:
+                self.director.poll(now)
+            if self.faults:
+                self._led.blink(now)
+        except Exception as error:
+            self.fault(_describe(error))
+        finally:
+            heap_lock()
+        for index in range(len(self.banks)):
+            wait = min(wait, self._serve(index, now))
         return wait
 
     def _serve(self, index: int, now: int) -> int:
@@ -191,8 +205,12 @@ class Controller:
 
     def flush(self) -> None:
         """Outside the frame loop: put the present frames on the wire."""
-        for bank in self.banks:
-            self.show.draw(bank, time.ticks_ms())
+        heap_lock()
+        try:
+            for bank in self.banks:
+                self.show.draw(bank, time.ticks_ms())
+        finally:
+            heap_unlock()
         for _ in range(_SETTLING_FRAMES if self.banks and self._shared else 1):
             for bank in self.banks:
                 bank.flush()

@@ -3,6 +3,9 @@
 A command checks all its words before it changes anything, and raises ValueError with what would be right.
 """
 
+import gc
+import sys
+
 from piolux import text
 
 TYPE_CHECKING = False
@@ -47,5 +50,8 @@ def execute(controller: "Controller", line: str) -> str:
         raise ValueError("too %s words; write: %s" % ("few" if len(words) < least else "many", usage(name)))
     if module not in ("info", "help") and not controller.banks:
         raise ValueError("no output is running: " + controller.faults[0])
-    function = getattr(__import__("piolux.commands." + module, None, None, (name,)), "do_" + name)
+    module = "piolux.commands." + module
+    if module not in sys.modules:
+        gc.collect()  # Or the module would stay scattered among the garbage.
+    function = getattr(__import__(module, None, None, (name,)), "do_" + name)
     return function(controller, words) or ""

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 def do_status(controller: "Controller", words: list[str]) -> str:
-    free = gc.mem_free() // 1024  # type: ignore[attr-defined]
+    free = gc.mem_free() // 1024
     lines = ["piolux %s, up %d s, %d KB free" % (__version__, controller.seconds, free)]
     if controller.banks:
         lines += _running(controller)

@@ -34,7 +34,7 @@ def breathe(row: "Row", fx: "Effect") -> None:
 
 
 def heartbeat(row: "Row", fx: "Effect") -> None:
-    beat, part = divmod(fx.phase << 2 & WRAP, TURN // 4)
+    beat, part = fx.phase >> 20 & 3, fx.phase << 2 & WRAP >> 2
     row.ramp(row.level, part << 2 if beat < 2 else 0, 0)
     row.bell(row.level)
     row.shape(row.level, -16384, 140 if beat else 205)

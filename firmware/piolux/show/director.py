@@ -1,5 +1,6 @@
 """Brings on presets, steps through playlists, and starts the power-on state."""
 
+import gc
 import time
 
 from piolux import storage, text
@@ -41,6 +42,7 @@ class Director:
         return self._to_level if self._fade_ms else self._controller.colour.level
 
     def apply(self, name: str, fade: float) -> None:
+        gc.collect()  # So that the new rows lie low in the heap and leave room for a fade.
         found = _library().preset(self._config, name)
         playlist, colour = self.playlist, self._controller.colour
         level, colour.level = colour.level, self.level()
@@ -100,19 +102,25 @@ class Director:
 
     def poll(self, now_ms: int) -> None:
         if self._fade_ms:
-            left = max(0, min(self._fade_ms, time.ticks_diff(self._fade_end_ms, now_ms)))
-            part = 1024 * left // self._fade_ms
-            self._controller.set_level(self._to_level + ((self._from_level - self._to_level) * part >> 10))
-            if not left:
-                self._fade_ms = 0
+            self._fade_level(time.ticks_diff(self._fade_end_ms, now_ms))
         if self.playlist and time.ticks_diff(now_ms, self._due_ms) >= 0:
-            live = False
-            for feed in self._show.feeds:
-                live |= feed.holds() and not feed.command
-            if live or time.ticks_diff(now_ms, self._due_ms) > 1000:  # It waits for live input to end.
-                self._due_ms = now_ms
-            if not live:
-                self._step()
+            self._step_when_free(now_ms)
+
+    def _fade_level(self, left_ms: int) -> None:
+        part = 1024 * max(0, min(self._fade_ms, left_ms)) // self._fade_ms
+        self._controller.set_level(self._to_level + ((self._from_level - self._to_level) * part >> 10))
+        if left_ms <= 0:
+            self._fade_ms = 0
+
+    def _step_when_free(self, now_ms: int) -> None:
+        """A playlist waits for live input to end, and does not catch up afterwards."""
+        live = False
+        for feed in self._show.feeds:
+            live |= feed.holds() and not feed.command
+        if live or time.ticks_diff(now_ms, self._due_ms) > 1000:
+            self._due_ms = now_ms
+        if not live:
+            self._step()
 
     def power_on(self) -> None:
         """The saved state, or without one the config's `startup`."""

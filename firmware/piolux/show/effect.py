@@ -2,6 +2,8 @@
 
 import time
 
+from micropython import heap_lock, heap_unlock
+
 from piolux import storage, text
 from piolux.effects import EFFECTS
 from piolux.show import palette
@@ -22,6 +24,19 @@ def names() -> list[str]:
     return sorted(set(EFFECTS) | set(storage.names(storage.EFFECTS)))
 
 
+def _unlocked(draw: "Callable[..., None]") -> "Callable[..., None]":
+    """A user's effect may allocate."""
+
+    def call(row: object, fx: object) -> None:
+        heap_unlock()
+        try:
+            draw(row, fx)
+        finally:
+            heap_lock()
+
+    return call
+
+
 def _find(name: str) -> "tuple[Callable[..., None], str, int]":
     path = storage.names(storage.EFFECTS).get(name)
     if path:
@@ -30,8 +45,8 @@ def _find(name: str) -> "tuple[Callable[..., None], str, int]":
             with open(path, "rb") as file:
                 source = file.read()
             exec(source[3:] if source[:3] == b"\xef\xbb\xbf" else source, found)
-            return found["draw"], str(found.get("PALETTE", "rainbow")), int(found.get("SIZE", 0))
-        except Exception as error:
+            return _unlocked(found["draw"]), str(found.get("PALETTE", "rainbow")), int(found.get("SIZE", 0))
+        except (Exception, SystemExit) as error:
             raise ValueError("%s does not load: %r" % (path, error))
     if name not in EFFECTS:
         raise ValueError(text.unknown("effect", name, names()))

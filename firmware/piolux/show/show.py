@@ -2,6 +2,8 @@
 
 import time
 
+from micropython import heap_lock, heap_unlock
+
 from piolux import text
 from piolux.hw.memory import halves
 from piolux.kernels.frames import mix, place
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
     from piolux.spec import Config
 
 _WHOLE = 32768
+_RAISED = (Exception, SystemExit, KeyboardInterrupt)
 
 
 class Show:
@@ -135,24 +138,25 @@ class Show:
         except MemoryError:
             self._fault("too little RAM for a cross-fade; cutting instead")
             fades = {}
-        before, self._fades = self._fades, fades
+        self._fades = fades
         for bank in self._banks:
-            if not fades:
-                self._end_fade(bank, bank in before)
+            if fades:
+                bank.retarget()
             else:
-                bank.tune()
+                self._end_fade(bank)
 
-    def _end_fade(self, bank: "Bank", tune: bool) -> None:
-        self._fades.pop(bank, None)
+    def _end_fade(self, bank: "Bank") -> None:
+        if bank in self._fades:
+            del self._fades[bank]
         for output in bank.outputs:
             output.shown, output.changed = output.frame, True
-        if tune:
-            bank.tune()
+        bank.retarget()
 
     def moves(self, bank: "Bank") -> bool:
         return bool(self.rows[bank]) or bank in self._fades
 
     def draw(self, bank: "Bank", now_ms: int) -> None:
+        """Call with the heap locked."""
         for fx in self.effects:
             fx.advance(now_ms)
         self._render(self.rows[bank])
@@ -160,7 +164,7 @@ class Show:
         if fade:
             left_ms = time.ticks_diff(fade.end_ms, now_ms)
             if left_ms <= 0:
-                self._end_fade(bank, True)
+                self._end_fade(bank)
                 return
             for row in fade.rows:
                 row.fx.advance(now_ms)
@@ -173,18 +177,24 @@ class Show:
             fade.left_ms = left_ms
 
     def _render(self, rows: list[Row]) -> None:
-        try:
-            for row in rows:
-                fx = row.fx
+        for row in rows:
+            fx = row.fx
+            try:
                 fx.draw(row, fx)
-                if row.placement:
-                    place(row.frame, row.rgb, row.placement)
-        except Exception as error:
-            self._fault("effect %s stopped: %r" % (fx.name, error))
-            rest = [row for row in rows if row.fx is not fx]
-            rows[:] = rest
-            self._remove([layer for layer in self.layers if layer[1] is fx])
-            self._render(rest)
+            except _RAISED as error:
+                heap_unlock()
+                try:
+                    self._drop(fx, rows, error)
+                finally:
+                    heap_lock()
+                return
+            if row.placement:
+                place(row.frame, row.rgb, row.placement)
+
+    def _drop(self, fx: "Effect", rows: list[Row], error: BaseException) -> None:
+        self._fault("effect %s stopped: %r" % (fx.name, error))
+        rows[:] = [row for row in rows if row.fx is not fx]
+        self._remove([layer for layer in self.layers if layer[1] is fx])
 
 
 class _Fade:

@@ -39,5 +39,5 @@ class Chip:
         self.stopped = False
         self._deadline.schedule(ns)
         while not self.stopped:
-            execute_batch(self, 1)
+            execute_batch(self, 1)  # type: ignore[arg-type]
         self._deadline.cancel()

@@ -2,6 +2,7 @@
 
 import builtins
 import gc
+import hashlib
 import os
 from collections.abc import Callable
 from functools import cache
@@ -30,7 +31,8 @@ class Runtime:
     def __init__(self, chip: Chip, folder: Path, spend: Callable[[float], None], sent: bytearray) -> None:
         self._chip, self._folder, self._spend, self._sent = chip, folder, spend, sent
         self.ram = Ram(chip)
-        self.stdin = bytearray()
+        self.stdin = bytearray()  # What the host has sent and the ring has yet to take.
+        self._ring = stand_ins.StdinRing(chip, self.stdin)
         self.terminal: Any = None  # The `os.dupterm` stream.
         self._origin_ns = chip.clock.nanos
         self.builtins = {
@@ -41,6 +43,7 @@ class Runtime:
         }
         self.builtins["exec"] = self.execute
         mem32 = stand_ins.Registers(chip, self._call)
+        flash_id = hashlib.sha256(bytes(folder)).digest()[:8]
         version = SimpleNamespace(name="micropython", version=(1, 28, 0), _machine="CPython with RP2040")
         self._modules: dict[str, Any] = {
             "array": SimpleNamespace(array=self.ram.array),
@@ -48,8 +51,10 @@ class Runtime:
                 collect=lambda: gc.collect(1), mem_free=self.ram.free_bytes, threshold=lambda size: None
             ),
             "io": SimpleNamespace(IOBase=object),
-            "machine": stand_ins.machine_module(chip, mem32, self._call),
-            "micropython": SimpleNamespace(const=lambda v: v, asm_thumb=self._thumb, kbd_intr=lambda c: None),
+            "machine": stand_ins.machine_module(chip, mem32, self._call, flash_id),
+            "micropython": SimpleNamespace(
+                heap_lock=int, heap_unlock=int, const=lambda v: v, asm_thumb=self._thumb, kbd_intr=lambda c: None
+            ),
             "os": self._os(),
             "rp2": stand_ins.rp2_module(self.ram, mem32),
             "select": SimpleNamespace(POLLIN=1, poll=self._poll),
@@ -136,25 +141,17 @@ class Runtime:
     def _poll(self) -> SimpleNamespace:
         def ipoll(wait_ms: int) -> list[tuple[None, int]]:
             deadline = self._chip.clock.nanos + 1e6 * wait_ms
-            while not self.stdin and self._chip.clock.nanos < deadline:
+            while not self._ring.fill() and self._chip.clock.nanos < deadline:
                 self._spend(_WAIT_NS)
-            return [(None, 1)] if self.stdin else []
+            return [(None, 1)] if self._ring.fill() else []
 
         return SimpleNamespace(register=lambda stream, events: None, ipoll=ipoll)
 
     def _readinto(self, buffer: Any, count: int | None = None) -> int:
-        """Like MicroPython's, it blocks until it is full, and asks the `dupterm` stream while stdin is empty."""
+        """Like MicroPython's, it blocks until it is full."""
         view = memoryview(buffer)[:count]
-        done, byte = 0, bytearray(1)
-        while done < len(view):
-            if self.stdin:
-                part = self.stdin[: len(view) - done]
-                del self.stdin[: len(part)]
-            elif self.terminal and self.terminal.readinto(byte):
-                part = byte
-            else:
+        for at in range(len(view)):
+            while not self._ring.fill():
                 self._spend(_WAIT_NS)
-                continue
-            view[done : done + len(part)] = part
-            done += len(part)
-        return done
+            view[at] = self._ring.take()
+        return len(view)
