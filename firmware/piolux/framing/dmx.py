@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from piolux.spec import Spec
 
 _HEADER_WORDS = 5
-_HOLD_TICKS = 4  # What a hold or the stop bits take with a count of zero.
+HOLD_TICKS = 4  # What a hold or the stop bits take with a count of zero.
 _MIN_PACKET_US = 1230  # The standard's least from break to break is 1204 us.
 
 
@@ -28,18 +28,17 @@ class Dmx(Framing):
         program.out_pins = program.set_pins = (spec.pin, (1,))
         program.ticks("start", bit - 1)
         program.ticks("bit", bit - 1)
-        self.enable_pin = spec.de
+        self.enable_pin, self.bit_ticks = spec.de, bit
 
         def ticks(us: int) -> int:
             return ceil_div(us * hz, 1_000_000 * program.divider)
 
         # The program adds two ticks to the mark after break and to the idle time.
         stop = spec.stop_bits * bit + ticks(spec.slot_gap_us)
-        low, mark = ticks(spec.break_us), max(_HOLD_TICKS, ticks(spec.mark_us) - 2)
+        low, mark = ticks(spec.break_us), max(HOLD_TICKS, ticks(spec.mark_us) - 2)
         busy = low + mark + 4 + (spec.slots + 1) * (9 * bit + stop)
-        idle = max(_HOLD_TICKS, ticks(spec.packet_gap_us), ticks(_MIN_PACKET_US) - busy)
-        self._header = [(time - _HOLD_TICKS) << 1 | level for time, level in ((idle, 1), (low, 0), (mark, 1))]
-        self._header += [stop - _HOLD_TICKS, spec.slots]
+        idle = max(HOLD_TICKS, ticks(spec.packet_gap_us), ticks(_MIN_PACKET_US) - busy)
+        self._header = header(((idle, 1), (low, 0), (mark, 1)), stop, spec.slots)
         self.frame_us = (busy + idle) * program.divider * 1_000_000 // hz
         if self.frame_us >= 1_000_000:
             message = "a packet would take %d ms; DMX allows less than 1 s from break to break"
@@ -54,6 +53,11 @@ class Dmx(Framing):
 
     def stamp(self, frame: memoryview) -> None:
         self._put(frame, 0, *self._header)
+
+
+def header(holds: tuple[tuple[int, int], ...], stop: int, slots: int) -> list[int]:
+    """The words before a start code and `slots`: three holds as (ticks, level), and the ticks of the stop bits."""
+    return [(ticks - HOLD_TICKS) << 1 | level for ticks, level in holds] + [stop - HOLD_TICKS, slots]
 
 
 def _bit_time(baud: int, hz: int) -> tuple[int, int]:

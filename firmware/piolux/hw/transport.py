@@ -163,6 +163,19 @@ class Loop(Transport):
             self._control.active(1)
             self._started = True
 
+    def lend(self) -> "tuple[Any, Any, Any]":
+        """Send no frame after this one. Returns the state machine, and the data and control channels."""
+        self.queued, self._pointer[0] = True, 0
+        return self._machine, self._data, self._control
+
+    def take_back(self) -> None:
+        """Repeat the last frame submitted again."""
+        self._data.count = self._framing.words
+        self._prepare()
+        self.queued = self._started = False
+        self.back ^= 1
+        self.submit(False)
+
     def _finish(self) -> None:
         while not self.free():
             pass

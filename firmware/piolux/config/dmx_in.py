@@ -1,0 +1,120 @@
+"""The `[dmx_in]` table."""
+
+from piolux import gain, programs, text
+from piolux.dmx_in import MAX_SLOTS, InputSpec
+from piolux.framing.base import Program
+from piolux.spec import DMX, FIXTURE_BYTES, RZ
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from piolux.config.fields import Table
+    from piolux.spec import Spec
+
+_KEYS = "pin address baud outputs hold mode "
+_MODE_KEYS = {"live": "timeout", "sm17500p": "colours gain_bits sm16813 gain power_on own_count position"}
+_AUTOPUSH_16 = 1 << 16 | 16 << 20
+_PATIENCE = 22  # A break is a low of 84 us or more: 254 samples, then 32 turns of 23 ticks.
+_SLOWEST = 0xFFFF  # The program must not get going before it has its count.
+# A slot is one to five pairs of pulses. This is 36 ms at worst, and about 60 ms of mixed levels.
+_BAUD_PER_PAIR = 61
+_LAST_POSITION = FIXTURE_BYTES // 4 - 1  # Its record of a command must fall within the slots kept.
+_CODE_BYTES = {"live": 8_000, "sm17500p": 14_000}  # Heap for code and objects, measured and rounded up.
+
+
+class DmxIn:
+    """What the planner needs; `spec` is what stays."""
+
+    def __init__(self, table: "Table", outputs: "dict[str, Spec]") -> None:
+        mode = table.choice("mode", _MODE_KEYS, "live")
+        for other, keys in _MODE_KEYS.items():
+            for key in keys.split():
+                if other != mode and key in table:
+                    raise table.error(key, '%s goes with mode = "%s"' % (key, other))
+        table.allow(_KEYS + _MODE_KEYS[mode])
+        self.origin = table.origin
+        spec = self.spec = InputSpec()
+        self.pin = spec.pin = table.pin("pin")
+        program = self.program = spec.program = Program(programs.DMX_IN)
+        program.in_pin, program.shift, program.divider = spec.pin, _AUTOPUSH_16, _SLOWEST
+        program.ticks("patience", _PATIENCE)
+        spec.address = table.integer("address", 1, MAX_SLOTS, 1)
+        spec.baud = table.integer("baud", 250_000, 750_000, 0)
+        spec.pairs = (spec.baud or 750_000) // _BAUD_PER_PAIR
+        spec.timeout_ms = int(1000 * table.number("timeout", 0.05, 3600, 2))
+        spec.hold = table.flag("hold", False)
+        spec.position = table.integer("position", 1, _LAST_POSITION, 1)
+        fed = _fed(table, outputs)
+        spec.outputs = [output.name for output in fed]
+        if mode == "live":
+            spec.settings = {}
+            spec.size = min(MAX_SLOTS + 1 - spec.address, sum(o.channels * o.bytes_per_channel for o in fed))
+        else:
+            from piolux.dmx_in.dao import shape
+
+            _check_dao(table, fed)
+            spec.settings, spec.size = _settings(table, fed[0], spec), FIXTURE_BYTES
+            shape(fed[0], spec.settings)
+        self.ram = 2 * spec.pairs + spec.size + _CODE_BYTES[mode]
+
+    def dma_channels(self) -> int:
+        return 2
+
+
+def _fed(table: "Table", outputs: "dict[str, Spec]") -> "list[Spec]":
+    if "outputs" not in table:  # The board's dictionaries keep no order.
+        return sorted(outputs.values(), key=lambda spec: spec.origin.index)
+    names = [str(name).lower() for name in table.items("outputs", 32)]
+    for name in names:
+        if name not in outputs:
+            raise table.error("outputs", text.unknown("output", name, outputs))
+    if not names or len(set(names)) < len(names):
+        raise table.error("outputs", "outputs must name one or more outputs, each once")
+    return [outputs[name] for name in names]
+
+
+def _check_dao(table: "Table", fed: "list[Spec]") -> None:
+    spec = fed[0]
+    if len(fed) > 1:
+        why = 'has one output; name it, as in outputs = ["%s"]' % spec.name
+    elif spec.chip.kind not in (RZ, DMX) or spec.bits != 8 or spec.colours > 4:
+        why = "drives DMX, or 8-bit RZ chips of 3 or 4 colours, not " + spec.title()
+    elif spec.channels > FIXTURE_BYTES:
+        why = "passes on %d bytes, and %s has %d" % (FIXTURE_BYTES, spec.title(), spec.channels)
+    elif spec.chip.kind == DMX and (spec.baud not in (250_000, 500_000) or spec.address != 1):
+        why = "sends DMX at 250000 or 500000 bit/s from address 1; change " + spec.title()
+    elif spec.max_ma or spec.trailer or min(spec.balance) < 100:
+        why = "passes levels on unchanged; take max_ma, balance and trailer off " + spec.title()
+    else:
+        return
+    raise table.error("mode", "an SM17500P " + why)
+
+
+def _settings(table: "Table", output: "Spec", spec: InputSpec) -> "dict[str, Any]":
+    """What the table leaves out follows from the output's chip."""
+    colours = table.integer("colours", 3, 4, max(3, output.colours))
+    own = output.chip.gain
+    bits = int(table.choice("gain_bits", ("0", "4", "5", "6"), str(own.bits if own else 0)))
+    if output.chip.kind == DMX and bits:
+        raise table.error("gain_bits", "DMX carries no gain; leave gain_bits out")
+    codes: list[int] = []
+    if "gain" in table:
+        if not bits:
+            raise table.error("gain", "gain needs gain_bits of 4, 5 or 6")
+        codes = table.numbers("gain", 0, (1 << bits) - 1, colours, whole=True)
+    elif own and own.bits == bits:
+        sent = gain.trailer(output, output.gain)
+        codes = [int(sent[bits * at : bits * (at + 1)], 2) for at, field in enumerate(own.fields) if field != "x"]
+    power_on = table.numbers("power_on", 0, 255, colours, whole=True) if "power_on" in table else []
+    return {
+        "address": spec.address,
+        "own_count": table.integer("own_count", 1, 255, output.channels),
+        "protocol": output.chip.kind,
+        "colours": colours,
+        "gain_bits": bits,
+        "sm16813": table.flag("sm16813", output.chip_name == "sm16813"),
+        "gain": (codes + [0] * 4)[:4],
+        "power_on": (power_on + [0] * 4)[:4],
+        "hold": spec.hold,
+    }

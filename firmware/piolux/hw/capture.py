@@ -1,0 +1,63 @@
+"""A ring in RAM that a state machine and two DMA channels keep filling with a pin's pulse lengths."""
+
+from machine import mem32
+
+from piolux.hw import claims, dma, system
+from piolux.hw.memory import addressof, halves, job
+from piolux.hw.pio import Machine
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from piolux.framing.base import Program
+
+_PULL, _MOST_COUNTED = 0x80A0, 253
+_GUARD = 0xFEFE  # The program never pushes this.
+_MARGIN = 512  # Pairs that may still arrive while the reader catches up.
+
+
+class Capture(Machine):
+    """The reader takes `ring` from its own place up to `head()`, and then calls `guard`."""
+
+    def __init__(self, program: "Program", block: int, tick_hz: int, pairs: int) -> None:
+        self.ring = halves(pairs)
+        self._start = job((addressof(self.ring),))
+        self.guard(0)
+        self.level = system.input_pin(program.in_pin).value
+        self._channels: "list[Any]" = dma.take(2)
+        try:
+            super().__init__(program, block)
+        except BaseException:
+            dma.give_back(self._channels)
+            raise
+        claims.claim(self, [program.in_pin])
+        mem32[self.tx_address] = _MOST_COUNTED
+        self._sm.exec(_PULL)
+        data, control = self._channels
+        fixed = control.pack_ctrl(inc_read=False, inc_write=False)
+        control.config(read=self._start, write=dma.register(data, dma.WRITE_TRIGGER), count=1, ctrl=fixed)
+        paced = data.pack_ctrl(
+            size=1, high_pri=True, inc_read=False, treq_sel=self.rx_request, chain_to=control.channel
+        )
+        data.config(read=self.rx_address, write=self.ring, count=pairs, ctrl=paced)
+        data.active(1)
+        self.divide(*divmod(max(256, system.clock_hz() // (tick_hz >> 8)), 256))
+
+    def head(self) -> int:
+        return (self._channels[0].write - self._start[0] >> 1) % len(self.ring)
+
+    def guard(self, place: int) -> None:
+        """All before `place` has been read."""
+        self._guard = (place - _MARGIN) % len(self.ring)
+        self.ring[self._guard] = _GUARD
+
+    def overran(self) -> bool:
+        return self.ring[self._guard] != _GUARD
+
+    def deinit(self) -> None:
+        claims.release(self)
+        if self._channels:
+            super().deinit()
+            dma.give_back(self._channels)
+            self._channels = []
