@@ -1,0 +1,40 @@
+import re
+
+import pytest
+
+from piolux.chips import CHIPS
+from piolux_host import installation, rehearsal
+from piolux_host.boards import all_boards
+from piolux_host.cli import main
+
+
+@pytest.mark.parametrize("chip", CHIPS)
+def test_the_config_validates_also_with_every_option_switched_on(chip, tmp_path):
+    path = tmp_path / "new.toml"
+    assert main(["init", chip.upper(), "-o", str(path)]) == 0
+    plain = installation.load(path)
+    assert [spec.chip_name for spec in plain.config.outputs] == [chip]
+    assert installation.parse(re.sub(r"(?m)^# (?=\w+ = )", "", path.read_text())).config.max_ma == 2000
+
+
+@pytest.mark.parametrize("board", all_boards())
+def test_the_config_rehearses_on_each_board(board, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert main(["init", "sm16227", "--board", board]) == 0
+    loaded = installation.load(tmp_path / "piolux.toml")
+    rehearsal.check(loaded, {})
+    assert (loaded.board.name, capsys.readouterr().err) == (board, "")
+
+
+def test_it_never_overwrites(tmp_path, capsys):
+    path = tmp_path / "mine.toml"
+    path.write_text("mine")
+    assert main(["init", "ws2812b", "-o", str(path)]) == 2
+    assert path.read_text() == "mine"
+    assert "exists" in capsys.readouterr().err
+
+
+def test_an_unknown_chip_gets_the_nearest_and_no_file(tmp_path, capsys):
+    assert main(["init", "sm16705", "-o", str(tmp_path / "new.toml")]) == 2
+    assert "did you mean 'sm16705pd'" in capsys.readouterr().err
+    assert list(tmp_path.iterdir()) == []
