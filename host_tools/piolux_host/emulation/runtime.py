@@ -34,7 +34,6 @@ class Runtime:
         self.stdin = bytearray()  # What the host has sent and the ring has yet to take.
         self._ring = stand_ins.StdinRing(chip, self.stdin)
         self.terminal: Any = None  # The `os.dupterm` stream.
-        self._origin_ns = chip.clock.nanos
         self.builtins = {
             **vars(builtins),
             "__import__": self._import,
@@ -127,7 +126,7 @@ class Runtime:
     def _time(self) -> SimpleNamespace:
         def ticks(ns: int) -> int:
             self._call()
-            return int((self._chip.clock.nanos - self._origin_ns) // ns) % _TICKS
+            return int(self._chip.uptime_ns // ns) % _TICKS
 
         return SimpleNamespace(
             ticks_ms=lambda: ticks(1_000_000),

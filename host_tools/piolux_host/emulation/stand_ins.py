@@ -1,10 +1,11 @@
-"""`rp2` and `machine` for the `cpython` engine: each call does to the registers what MicroPython's does."""
+"""`rp2`, `machine` and stdin for the `cpython` engine: each does to the chip what MicroPython's does."""
 
+import struct
 from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any
 
-from piolux_host.emulation.chip import Chip
+from piolux_host.emulation.chip import RAM_START, Chip
 from piolux_host.emulation.ram import Ram
 
 _IO_BANK, _PADS, _SIO, _DMA, _PIO = 0x40014000, 0x4001C000, 0xD0000000, 0x50000000, 0x50200000
@@ -40,7 +41,34 @@ class Registers:
         self._mcu.write_uint32(address, value)
 
 
-def machine_module(chip: Chip, mem32: Registers, spend: Callable[[], None]) -> SimpleNamespace:
+class StdinRing:
+    """MicroPython's `stdin_ringbuf`, in the chip's RAM below the kernels' stack. It is filled from `source`."""
+
+    _AT, _DATA, _SIZE = 0x100, 0x110, 512
+    _INDICES = _AT + 6
+
+    def __init__(self, chip: Chip, source: bytearray) -> None:
+        self._ram, self._source = chip.mcu.sram, source
+        struct.pack_into("<IHHH", self._ram, self._AT, RAM_START + self._DATA, self._SIZE, 0, 0)
+
+    def fill(self) -> int:
+        """Returns how many bytes wait."""
+        get, put = struct.unpack_from("<HH", self._ram, self._INDICES)
+        part = self._source[: (get - put - 1) % self._SIZE]
+        del self._source[: len(part)]
+        for byte in part:
+            self._ram[self._DATA + put] = byte
+            put = (put + 1) % self._SIZE
+        struct.pack_into("<H", self._ram, self._INDICES + 2, put)
+        return int((put - get) % self._SIZE)
+
+    def take(self) -> int:
+        (get,) = struct.unpack_from("<H", self._ram, self._INDICES)
+        struct.pack_into("<H", self._ram, self._INDICES, (get + 1) % self._SIZE)
+        return int(self._ram[self._DATA + get])
+
+
+def machine_module(chip: Chip, mem32: Registers, spend: Callable[[], None], flash_id: bytes) -> SimpleNamespace:
     class Pin:
         IN, OUT, PULL_UP = 0, 1, 1
 
@@ -72,7 +100,9 @@ def machine_module(chip: Chip, mem32: Registers, spend: Callable[[], None]) -> S
         """CPython code takes no board time, so this engine cannot see a hang."""
         return SimpleNamespace(feed=lambda: None)
 
-    return SimpleNamespace(Pin=Pin, mem32=mem32, freq=freq, WDT=watchdog, WDT_RESET=3, reset_cause=lambda: 1)
+    return SimpleNamespace(
+        Pin=Pin, mem32=mem32, freq=freq, WDT=watchdog, WDT_RESET=3, reset_cause=lambda: 1, unique_id=lambda: flash_id
+    )
 
 
 def rp2_module(ram: Ram, mem32: Registers) -> SimpleNamespace:

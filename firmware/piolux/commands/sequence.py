@@ -1,0 +1,29 @@
+"""play."""
+
+from piolux import storage, text
+from piolux.sequence.player import Player
+from piolux.sequence.reader import Reader
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from piolux.controller import Controller
+
+
+def do_play(controller: "Controller", words: list[str]) -> None:
+    name, stored = words[0].lower(), storage.names(storage.SEQUENCES)
+    if name not in stored:
+        raise ValueError(text.unknown("sequence", words[0], stored))
+    try:
+        reader = Reader(stored[name])
+    except MemoryError:
+        _end_playing(controller)  # There may be room for one sequence, though not for two.
+        reader = Reader(stored[name])
+    _end_playing(controller)
+    controller.director.leave()
+    Player(controller, name, reader)
+
+
+def _end_playing(controller: "Controller") -> None:
+    for source in list(controller.sources):
+        if isinstance(source, Player):
+            source.deinit()

@@ -1,0 +1,7 @@
+from typing_extensions import Buffer
+
+FRAME_DONE: int
+PAGE_DONE: int
+CORRUPT: int
+
+def decode(job: Buffer, /) -> int: ...

@@ -1,0 +1,3 @@
+from typing_extensions import Buffer
+
+def find(data: Buffer, count: int, wanted: Buffer, size: int, /) -> int: ...
