@@ -15,13 +15,16 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="piolux", description="A Raspberry Pi Pico as a pixel controller.")
     parser.add_argument("--version", action="version", version=f"piolux {version('piolux')}")
     subparsers = parser.add_subparsers(metavar="COMMAND", required=True)
+    words = list(sys.argv[1:] if argv is None else argv)
     for found in pkgutil.iter_modules(commands.__path__):
         module = importlib.import_module(f"{commands.__name__}.{found.name}")
         summary = (module.__doc__ or "").partition("\n")[0]
         subparser = subparsers.add_parser(found.name, help=summary, description=module.__doc__)
         module.configure(subparser)
         subparser.set_defaults(run=module.run)
-    args = parser.parse_args(argv)
+        if words[:1] == [found.name] and hasattr(module, "expand"):
+            words[1:] = module.expand(words[1:])
+    args = parser.parse_args(words)
     try:
         return int(args.run(args))
     except UserError as error:

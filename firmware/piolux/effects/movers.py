@@ -56,4 +56,4 @@ def wipe(row: "Row", fx: "Effect") -> None:
     row.ramp(row.level, -fx.phase, row.step >> 1)
     row.bell(row.level)
     row.shape(row.level, 30000, 12000)
-    lit(row, (fx.drift + 16384 >> 16 & 7) << 21, 0)
+    lit(row, (fx.drift - 16384 >> 16 & 7) << 21, 0)

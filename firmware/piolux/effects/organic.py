@@ -55,7 +55,7 @@ def noise(row: "Row", fx: "Effect") -> None:
 
 def aurora(row: "Row", fx: "Effect") -> None:
     _clouds(row, fx, row.level, row.tone, 1)
-    row.shape(row.level, 16000, 520)
+    row.shape(row.level, 6000, 420)
     row.paint()
     row.dim()
 

@@ -69,8 +69,8 @@ def widen(r0, r1, r2):
 @micropython.asm_thumb
 def place(r0, r1, r2):
     # place(frame, rgb, job): copy RGB pixels to pixels of 1, 3, 4 or 5 channels, in either direction.
-    # One channel takes the brightest colour. White takes what all three share, if `extract` is -1 and not
-    # 0, and two whites share it by `cool` and `warm`, of 65536.
+    # One channel takes the mean of luma and the brightest colour: hues differ, and none is dark.
+    # White takes what all three share, if `extract` is -1 and not 0, and two whites share it by `cool` and `warm`, of 65536.
     # Job: pixels, byte offset, stride, channels, extract, cool, warm.
     ldr(r3, [r2, 0])
     mov(r4, 6)
@@ -87,13 +87,22 @@ def place(r0, r1, r2):
     cmp(r7, 3)
     beq(colours)
     bgt(whites)
+    add(r6, r4, r4)
+    add(r6, r6, r3)
+    add(r6, r6, r6)
+    add(r6, r6, r4)
+    add(r6, r6, r5)
+    lsr(r6, r6, 3)  # r6: luma, (2 R + 5 G + B) / 8
     cmp(r3, r4)
     bge(red_over_green)
     mov(r3, r4)
     label(red_over_green)
     cmp(r3, r5)
-    bge(first)
+    bge(brightest)
     mov(r3, r5)
+    label(brightest)
+    add(r3, r3, r6)
+    lsr(r3, r3, 1)
     b(first)
 
     label(whites)

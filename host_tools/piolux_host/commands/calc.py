@@ -1,4 +1,4 @@
-"""Work out resistors, gain codes and thermal limits from the datasheets.
+"""Work out resistors, gain codes and thermal limits, or a config's frame rate, current and RAM.
 
 The exit status is 1 if a result lies outside the chip's ratings.
 """
@@ -6,8 +6,9 @@ The exit status is 1 if a result lies outside the chip's ratings.
 import argparse
 import re
 from collections.abc import Callable
+from pathlib import Path
 
-from piolux_host import formulas
+from piolux_host import budget, formulas, installation
 from piolux_host.errors import UserError
 from piolux_host.formulas import Result
 from piolux_host.report_text import format_table
@@ -37,6 +38,7 @@ _CELSIUS = _quantity("°?C", "25 or 40C", -273, 1000)
 def configure(parser: argparse.ArgumentParser) -> None:
     formulae = parser.add_subparsers(metavar="FORMULA", required=True)
     for name, summary, add_options, calculate in (
+        ("config", "a config's frame rates, supply current and RAM", _config_options, _config),
         ("supply-resistor", "the resistor in a chip's own supply", _supply_options, _supply_resistor),
         ("led-resistor", "the resistor in series with an output's LEDs", _led_options, _led_resistor),
         ("gain", "the gain code for a current, or the current at a code", _gain_options, _gain),
@@ -48,16 +50,31 @@ def configure(parser: argparse.ArgumentParser) -> None:
         formula.set_defaults(calculate=calculate)
 
 
+def expand(words: list[str]) -> list[str]:
+    """`piolux calc FILE` is short for `piolux calc config FILE`."""
+    is_file = words and not words[0].startswith("-") and ("." in words[0] or Path(words[0]).is_file())
+    return ["config", *words] if is_file else words
+
+
+def _rounded(value: float | str) -> str:
+    return str(value) if isinstance(value, str | int) else format(float(f"{value:.4g}"), ".10g")
+
+
 def run(args: argparse.Namespace) -> int:
     result: Result = args.calculate(args)
-    rows = [
-        (name, f"{value if isinstance(value, str) else format(float(f'{value:.4g}'), '.10g')} {unit}")
-        for name, (value, unit) in result.figures.items()
-    ]
+    rows = [(name, f"{_rounded(value)} {unit}") for name, (value, unit) in result.figures.items()]
     notes = [f"note: {note}" for note in result.notes]
     faults = [f"OUT OF RATING: {fault}" for fault in result.faults]
     print("\n".join(format_table(rows) + notes + faults))
     return 1 if faults else 0
+
+
+def _config_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("config", type=Path, metavar="CONFIG")
+
+
+def _config(args: argparse.Namespace) -> Result:
+    return budget.figures(installation.load(args.config))
 
 
 def _add_chip(parser: argparse.ArgumentParser) -> None:

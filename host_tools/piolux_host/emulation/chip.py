@@ -31,6 +31,15 @@ class Chip:
         self.stopped = True
         self._deadline = self.clock.create_alarm(self.stop)
 
+    @property
+    def uptime_ns(self) -> float:
+        """What the chip's timer counts."""
+        return float(self.clock.nanos - self.mcu.timer._epoch_nanos)
+
+    def skip(self, ms: float) -> None:
+        """Put the timer forward, as if that long had passed with nothing on the wires."""
+        self.mcu.timer._epoch_nanos -= ms * 1e6
+
     def stop(self) -> None:
         self.stopped = True
 
