@@ -1,12 +1,34 @@
-"""Start piolux at power-on."""
+"""Start piolux at power-on. `piolux deploy` also runs this file, under another name, for `finish_deploy`."""
 
 import gc
+import json
+import os
 import sys
 
-if sys.implementation.version[:2] < (1, 25):
-    print("error: piolux needs MicroPython 1.25 or later; flash a new image with `piolux flash`")
-else:
-    gc.threshold(20_000)  # Collect early: what lives then stays packed, and leaves room for large buffers.
-    from piolux.app import main
 
-    main(globals())
+def finish_deploy() -> None:
+    """Carry out a committed deploy. After a power cut it starts over, and passes the steps that were done."""
+    if "deploy.steps" in os.listdir("/"):
+        with open("/deploy.steps") as file:
+            steps = json.load(file)
+        for step in steps:
+            try:
+                getattr(os, step[0])(*step[1:])
+            except OSError as error:
+                if error.args[0] not in (2, 17):  # ENOENT, EEXIST
+                    raise
+        os.remove("/deploy.steps")
+
+
+if __name__ == "__main__":
+    try:
+        finish_deploy()
+    except Exception as error:
+        print("error: the last deploy is unfinished (%r); free some space and deploy again" % error)
+    if sys.implementation.version[:2] < (1, 25):
+        print("error: piolux needs MicroPython 1.25 or later; flash a new image with `piolux flash`")
+    else:
+        gc.threshold(20_000)  # Collect early: what lives then stays packed, and leaves room for large buffers.
+        from piolux.app import main
+
+        main(globals())

@@ -14,10 +14,17 @@ from piolux_host.errors import UserError
 
 FLASH_START = 0x10000000
 SECTOR = 4096
+OLDEST_MICROPYTHON = (1, 25)  # main.py, which can import nothing before it knows, has the same figure.
 
 
 def cache_folder() -> Path:
     return Path(os.environ.get("PIOLUX_CACHE") or platformdirs.user_cache_dir("piolux", appauthor=False))
+
+
+def require_micropython(version: tuple[int, ...], holder: str, advice: str) -> None:
+    if version[:2] < OLDEST_MICROPYTHON:
+        found, oldest = (".".join(map(str, numbers)) for numbers in (version, OLDEST_MICROPYTHON))
+        raise UserError(f"{holder} has MicroPython {found}, and piolux needs {oldest} or later; {advice}")
 
 
 @dataclass(frozen=True)
@@ -38,6 +45,15 @@ class BoardType:
     @property
     def filesystem_offset(self) -> int:
         return int(self.facts["flash"]["bytes"]) - self.filesystem_bytes
+
+    @property
+    def uf2_family(self) -> int:
+        return int(self.facts["flash"]["uf2_family"])
+
+    def is_named(self, machine: str) -> bool:
+        """Whether MicroPython's name for its board, such as "Raspberry Pi Pico2 with RP2350", means this one."""
+        name, _, chip = machine.partition(" with ")
+        return name.replace(" ", "") == self.title.replace(" ", "") and "RISCV" not in chip
 
     @property
     def cached_image(self) -> Path:

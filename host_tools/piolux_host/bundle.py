@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from typing import Any
 
 from littlefs import LittleFS, LittleFSError, UserContext
 
@@ -13,6 +14,8 @@ from piolux_host.installation import Installation
 
 Files = dict[str, bytes]
 PACKAGE_FOLDER = "/lib/piolux"
+SECTOR_DATA = SECTOR - 8  # littlefs links a file's sectors with two pointers each, on average.
+SPARE_SECTORS = 8  # Left free, for folders that outgrow their sectors and for `save`.
 
 
 def firmware_files() -> Files:
@@ -33,18 +36,34 @@ def config_files(installation: Installation) -> Files:
     }
 
 
-def _littlefs(size: int, content: bytes | None = None) -> LittleFS:
-    context = UserContext(size)
-    if content is not None:
-        context.buffer = bytearray(content)
-    # Disk version 2.0 is the one that every MicroPython reads.
-    options = {"block_size": SECTOR, "block_count": size // SECTOR, "prog_size": 256, "read_size": 32}
-    # Short folder logs with no files inside them make each import faster.
-    return LittleFS(context, mount=False, disk_version=0x20000, metadata_max=2048, inline_max=2**32 - 1, **options)
+def sectors(content: bytes) -> int:
+    return -(-len(content) // SECTOR_DATA)
+
+
+class _Flash(UserContext):
+    """`seen` are the sectors that littlefs has read."""
+
+    def __init__(self, content: bytes) -> None:
+        super().__init__(len(content))
+        self.buffer = bytearray(content)
+        self.seen: set[int] = set()
+
+    def read(self, cfg: Any, block: int, off: int, size: int) -> bytearray:
+        self.seen.add(block)
+        return super().read(cfg, block, off, size)
+
+
+def _littlefs(flash: _Flash, **options: Any) -> LittleFS:
+    geometry = {"block_size": SECTOR, "block_count": len(flash.buffer) // SECTOR, "prog_size": 256, "read_size": 32}
+    # MicroPython's cache size. With less, littlefs can fail to read a file that the board put inside a folder log.
+    return LittleFS(flash, mount=False, cache_size=1024, **geometry | options)
 
 
 def filesystem(files: Mapping[str, bytes], board: BoardType) -> bytes:
-    volume = _littlefs(board.filesystem_bytes)
+    # Every MicroPython reads disk version 2.0, and raises it to its own at the first write.
+    # Short folder logs with no files inside them make each import faster.
+    flash = _Flash(b"\xff" * board.filesystem_bytes)
+    volume = _littlefs(flash, disk_version=0x20000, metadata_max=2048, inline_max=2**32 - 1)
     volume.format()
     volume.mount()
     try:
@@ -54,14 +73,29 @@ def filesystem(files: Mapping[str, bytes], board: BoardType) -> bytes:
             with volume.open(path, "wb") as file:
                 file.write(content)
     except LittleFSError as error:
-        need = sum(-(-len(content) // SECTOR) * SECTOR for content in files.values())
+        need = SECTOR * sum(sectors(content) for content in files.values())
         message = f"the files need about {need} bytes, and the {board.title} has {board.filesystem_bytes}"
         raise UserError(message) from error
     return bytes(volume.context.buffer)
 
 
 def read_filesystem(image: bytes) -> Files:
-    volume = _littlefs(len(image), image)
+    return _read(_Flash(image))
+
+
+def used_sectors(image: bytes) -> set[int]:
+    """Every sector that littlefs looks at, also the blank ones.
+
+    A folder is a pair of sectors, and the one with the higher revision counts. Its blank twin must be
+    flashed too, or what an earlier file system left there could win.
+    """
+    flash = _Flash(image)
+    _read(flash)
+    return flash.seen
+
+
+def _read(flash: _Flash) -> Files:
+    volume = _littlefs(flash)
     volume.mount()
     files = {}
     for folder, _, names in volume.walk("/"):

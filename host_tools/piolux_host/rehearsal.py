@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from piolux import storage
 from piolux.spec import ConfigError
 from piolux_host import emulation
-from piolux_host.emulation.board import Board
+from piolux_host.emulation.board import Board, BoardTimeout
 from piolux_host.errors import UserError
 from piolux_host.installation import Installation
 from piolux_host.installation import check as check_config
@@ -25,17 +25,38 @@ _STORES = {
 _UNKNOWN = re.compile(rf"unknown ({'|'.join(_STORES)}) '([^']*)'")
 
 
-def check(installation: Installation, files: Mapping[str, bytes], on_board: Iterable[str] = ()) -> None:
-    """Raise a UserError that lists the mistakes. `on_board` are paths of files that the board already has."""
+def check(installation: Installation, files: Mapping[str, bytes]) -> None:
+    """Raise a UserError that lists the mistakes."""
+    _refuse(_rehearse(installation, files))
+
+
+def check_for_update(installation: Installation, files: Mapping[str, bytes]) -> list[str]:
+    """Like `check`, but return the mistakes that a file on the board would mend, for `require`."""
+    mistakes = _rehearse(installation, files)
+    _refuse([mistake for mistake in mistakes if not _UNKNOWN.search(mistake)])
+    return mistakes
+
+
+def require(lacking: list[str], on_board: Iterable[str]) -> None:
+    paths = {path.lower() for path in on_board}
+    _refuse([mistake for mistake in lacking if not _only_lacks(mistake, paths)])
+
+
+def _refuse(mistakes: list[str]) -> None:
+    if mistakes:
+        raise UserError("\n       ".join(mistakes))
+
+
+def _rehearse(installation: Installation, files: Mapping[str, bytes]) -> list[str]:
     emulated = _emulated(installation)
     if emulated is None:
         print("note: this needs more than the emulated Pico has, so its commands are not checked", file=sys.stderr)
-        return
-    with emulation.start(emulated, "cpython", files) as board:
-        found = dict.fromkeys(_mistakes(board, emulated))
-    paths = {path.lower() for path in on_board}
-    if mistakes := [mistake for mistake in found if not _only_lacks(mistake, paths)]:
-        raise UserError("\n       ".join(mistakes))
+        return []
+    try:
+        with emulation.start(emulated, "cpython", files) as board:
+            return list(dict.fromkeys(_mistakes(board, emulated)))
+    except BoardTimeout as error:
+        raise UserError(f"the controller stopped answering; does an effect's draw() never return? ({error})") from error
 
 
 def _emulated(installation: Installation) -> Installation | None:

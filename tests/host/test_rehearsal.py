@@ -31,6 +31,12 @@ def test_an_added_effect_is_drawn():
         rehearsal.check(loaded, {"/effects/mine.py": b"def draw(row, fx):\n    1 // 0\n"})
 
 
+def test_an_effect_that_blocks_is_refused():
+    source = b"import time\ndef draw(row, fx):\n    time.sleep_ms(60_000)\n"
+    with pytest.raises(UserError, match="stopped answering"):
+        rehearsal.check(config(startup=["effect all mine"]), {"/effects/mine.py": source})
+
+
 def test_an_update_may_count_on_the_files_of_the_board():
     loaded = config(startup=["effect all mine", "play Intro", "playlist week"], playlist=playlist("saved", "intro"))
     lacking = rehearsal.check_for_update(loaded, {})

@@ -1,0 +1,57 @@
+"""Update the firmware and config of a board that runs MicroPython, and keep what was saved there.
+
+Only what changed is sent, and a power cut leaves the old installation or the new. The exit status is 1
+if the restarted controller reports a fault.
+"""
+
+import argparse
+from pathlib import Path
+
+from piolux import storage
+from piolux_host import additions, bundle, installation, rehearsal
+from piolux_host.errors import UserError
+from piolux_host.install import deploy, image, ports
+from piolux_host.install.console import Console
+from piolux_host.install.remote import Remote
+from piolux_host.installation import Installation
+from piolux_host.report_text import plural
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("config", type=Path, metavar="CONFIG")
+    ports.add_arguments(parser)
+    additions.add_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    loaded = installation.load(args.config)
+    own, added = image.contents(loaded, args)
+    lacking = rehearsal.check_for_update(loaded, added)
+    with ports.connect(args) as transport:
+        remote = Remote(transport)
+        try:
+            _update(remote, loaded, own | added, lacking)
+        except (UserError, KeyboardInterrupt):
+            remote.restart()
+            raise
+        remote.restart()
+        status = Console(transport.serial).ask("status")
+    print("\n".join(status[:-1]))
+    return int(status[-1] != "ok" or any(line.startswith("fault: ") for line in status))
+
+
+def _update(remote: Remote, loaded: Installation, files: bundle.Files, lacking: list[str]) -> None:
+    deploy.check_board(remote, loaded.board)
+    present = deploy.survey(remote)
+    rehearsal.require(lacking, present)
+    update = deploy.plan(remote, present, files)
+    if update.files or update.stale:
+        deploy.apply(remote, update)
+    # A soft reset keeps the clock that the last config chose.
+    remote.run(f"machine.freq() == {loaded.plan.hz} or machine.freq({loaded.plan.hz})")
+    size = sum(map(len, update.files.values()))
+    print(f"sent {plural(len(update.files), 'file')} ({size:,} bytes), removed {len(update.stale)}")
+    for path, copy in update.kept.items():
+        print(f"the board's own {path} is kept as {copy}")
+    if storage.STATE in present and loaded.config.startup:
+        print(f"the saved state stands in for `startup`; to drop it: mpremote rm :{storage.STATE[1:]} + reset")

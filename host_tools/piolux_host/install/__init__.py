@@ -1,0 +1,1 @@
+"""Getting an installation onto a board: as a UF2 through BOOTSEL, or as files through mpremote."""

@@ -1,0 +1,124 @@
+"""Update a board's files so that a power cut leaves the old installation or the new, whole.
+
+New files go into a staging folder, with a list of the steps that put them in place. Renaming that list
+is the commit. From then on `finish_deploy` in main.py carries it out, now or at the next power-on.
+"""
+
+import hashlib
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import PurePosixPath
+
+from tqdm import tqdm
+
+from piolux import storage
+from piolux_host import bundle, resources
+from piolux_host.boards import SECTOR, BoardType, all_boards, require_micropython
+from piolux_host.errors import UserError
+from piolux_host.install.remote import Remote
+
+STAGING, COMMITTED = "/deploy.staging", "/deploy.steps"
+_MAIN = "/main.py"
+_STORES = (storage.PRESETS, storage.PLAYLISTS, storage.SEQUENCES, storage.EFFECTS)
+_SHADOWS = ("/piolux", "/piolux.py", "/piolux.mpy")  # MicroPython looks in / before /lib.
+
+Listing = dict[str, int | None]
+
+
+@dataclass(frozen=True)
+class Update:
+    """`kept` maps a file that is not piolux's to its copy, which is among `files`."""
+
+    files: bundle.Files
+    stale: list[str]
+    folders: list[str]
+    kept: dict[str, str]
+
+    def staged(self) -> dict[str, str]:
+        """Where each file waits. main.py leads, since a foreign one would not finish the deploy."""
+        paths = sorted(self.files, key=lambda path: path != _MAIN)
+        return {path: f"{STAGING}/{number}" for number, path in enumerate(paths)}
+
+    def steps(self) -> bytes:
+        moves = [["rename", source, path] for path, source in self.staged().items()]
+        first = int(_MAIN in self.files)
+        tidying = [["remove", path] for path in self.stale] + [["mkdir", path] for path in self.folders]
+        return json.dumps([*moves[:first], *tidying, *moves[first:], ["rmdir", STAGING]]).encode()
+
+    def bytes_needed(self) -> int:
+        """The old files stay until the commit. A folder takes two sectors."""
+        files = sum(bundle.sectors(content) for content in [*self.files.values(), self.steps()])
+        return SECTOR * (files + 2 * (len(self.folders) + 1) + bundle.SPARE_SECTORS)
+
+
+def check_board(remote: Remote, board: BoardType) -> None:
+    version, machine = remote.identity()
+    require_micropython(version, "the board", "`piolux flash` installs a newer one, and replaces the board's files")
+    if not board.is_named(machine):
+        fitting = [f'write board = "{other.name}"' for other in all_boards().values() if other.is_named(machine)]
+        advice = fitting[0] if fitting else "piolux has no board file for it"
+        raise UserError(f"the config is for a {board.title}, and the board is a {machine}; {advice}")
+
+
+def survey(remote: Remote) -> Listing:
+    """What the board has in the places that piolux uses, once any interrupted deploy is finished or dropped."""
+    remote.prepare()
+    found = remote.listing("/")
+    if COMMITTED in found:
+        _finish(remote)
+        return survey(remote)
+    if STAGING in found:
+        remote.run(f"for name in os.listdir({STAGING!a}): os.remove({STAGING!a} + '/' + name)\nos.rmdir({STAGING!a})")
+        del found[STAGING]
+    for folder in ("/lib", bundle.PACKAGE_FOLDER, *(folder for folder, _ in _STORES)):
+        if found.get(folder, 0) is None:
+            found |= remote.listing(folder, deep=folder == bundle.PACKAGE_FOLDER)
+    return found
+
+
+def plan(remote: Remote, present: Listing, wanted: bundle.Files) -> Update:
+    folders = _parents(wanted)
+    for path, size in present.items():
+        if path in _SHADOWS or path in (wanted if size is None else folders):
+            raise UserError(f"{path} on the board is in piolux's way; rename or remove it with mpremote")
+    digests = remote.digests([path for path, content in wanted.items() if present.get(path) == len(content)])
+    files = {path: content for path, content in wanted.items() if digests.get(path) != hashlib.sha256(content).digest()}
+    # Without our own board file, a config.json is somebody else's too.
+    installed = storage.BOARD in present and f"{bundle.PACKAGE_FOLDER}/app.mpy" in present
+    foreign = [_MAIN] if installed else [path for path in wanted if path.count("/") == 1]
+    kept = {}
+    for path in foreign:
+        if path in files and path in present:
+            content = remote.read(path)
+            kept[path] = f"{path}.{hashlib.sha256(content).hexdigest()[:8]}.kept"
+            files[kept[path]] = content
+    ours = [path for path in present if path.startswith(bundle.PACKAGE_FOLDER + "/")]
+    stale = sorted((path for path in ours if path not in wanted and path not in folders), reverse=True)
+    return Update(files, stale, sorted(folders - set(present)), kept)
+
+
+def _parents(paths: Iterable[str]) -> set[str]:
+    return {str(parent) for path in paths for parent in PurePosixPath(path).parents} - {"/"}
+
+
+def apply(remote: Remote, update: Update) -> None:
+    free = SECTOR * remote.value("os.statvfs('/')[3]")
+    if update.bytes_needed() > free:
+        raise UserError(
+            f"the update needs {update.bytes_needed():,} bytes beside the present files, and the board has {free:,} "
+            "free; remove a sequence with `mpremote rm :sequences/NAME.seq`, or start afresh with `piolux flash`"
+        )
+    steps = f"{STAGING}/steps"
+    staged = {source: update.files[path] for path, source in update.staged().items()} | {steps: update.steps()}
+    remote.run(f"os.mkdir({STAGING!a})")
+    with tqdm(total=sum(map(len, staged.values())), unit="B", unit_scale=True, leave=False, disable=None) as bar:
+        for path, content in staged.items():
+            remote.write(path, content, bar.update)
+    remote.run(f"os.rename({steps!a}, {COMMITTED!a})")
+    _finish(remote)
+
+
+def _finish(remote: Remote) -> None:
+    source = resources.MAIN.read_text("utf-8")
+    remote.run(f"names = {{'__name__': 'deploy'}}\nexec({source!a}, names)\nnames['finish_deploy']()")
