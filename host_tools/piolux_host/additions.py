@@ -18,8 +18,7 @@ from piolux_host.textfile import read_text
 
 MAX_EFFECT_BYTES = 32 * 1024  # The board compiles it in its heap.
 _KINDS = {".py": storage.EFFECTS, ".fseq": storage.SEQUENCES}
-_SECTOR_DATA = SECTOR - 8  # littlefs links a file's sectors with two pointers each, on average.
-_SPARE_SECTORS = 4  # For the folders that hold the added files.
+_FOLDER_SECTORS = 2 * len(_KINDS)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -52,15 +51,15 @@ def files(args: argparse.Namespace, installation: Installation, free_bytes: int 
     sequences = {target: Fseq(path) for target, path in sources.items() if target not in added}
     if free_bytes is None:
         free_bytes = _room(installation)
-    sectors = max(0, free_bytes // SECTOR - _SPARE_SECTORS)
-    need = sum(_sectors(content) for content in added.values())
+    sectors = max(0, free_bytes // SECTOR - _FOLDER_SECTORS)
+    need = sum(bundle.sectors(content) for content in added.values())
     if need > sectors:
         raise UserError(f"the effects take {need * SECTOR:,} bytes of flash, and {sectors * SECTOR:,} are free")
     channels = sum(spec.channels * spec.bytes_per_channel for spec in installation.config.outputs)
     for target, source in sequences.items():
-        encoder = convert(source, args.channel_offset, channels, (sectors - need) * _SECTOR_DATA)
+        encoder = convert(source, args.channel_offset, channels, (sectors - need) * bundle.SECTOR_DATA)
         added[target] = encoder.content()
-        need += _sectors(added[target])
+        need += bundle.sectors(added[target])
         shape = f"{encoder.count:,} frames of {encoder.channels:,} channels at {source.step_ms} ms"
         _say(source.path, f"{shape}, {encoder.size:,} bytes; start it with: play {console_name(source.path)}")
     for target, path in sources.items():
@@ -95,9 +94,9 @@ def _by_board_path(paths: list[Path]) -> dict[str, Path]:
 
 
 def _room(installation: Installation) -> int:
-    image = bundle.filesystem(bundle.firmware_files() | bundle.config_files(installation), installation.board)
-    erased = b"\xff" * SECTOR
-    return sum(SECTOR for at in range(0, len(image), SECTOR) if image[at : at + SECTOR] == erased)
+    board = installation.board
+    image = bundle.filesystem(bundle.firmware_files() | bundle.config_files(installation), board)
+    return board.filesystem_bytes - SECTOR * (len(bundle.used_sectors(image)) + bundle.SPARE_SECTORS)
 
 
 def _effect(path: Path) -> bytes:
@@ -121,10 +120,6 @@ def _binds(node: ast.AST, name: str) -> bool:
     if isinstance(node, ast.alias):
         return (node.asname or node.name) == name
     return any(_binds(child, name) for child in ast.iter_child_nodes(node))
-
-
-def _sectors(content: bytes) -> int:
-    return -(-len(content) // _SECTOR_DATA)
 
 
 def _say(path: Path, message: str) -> None:

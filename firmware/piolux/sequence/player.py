@@ -42,22 +42,24 @@ class Player(Feed):
         if not self._started or not -self._reader.step_ms <= late < _PAUSE_MS:
             self._started, self._due_ms = True, time.ticks_add(now_ms, self._reader.step_ms)
             return 0
-        try:
-            if not self._decoded:  # Ahead of its time, but after the frame before has gone out.
-                self._reader.advance()
-                self._decoded = True
-                return self.poll(time.ticks_ms())
-            if late < 0:
-                return -late
+        if not self._decoded:  # Ahead of its time, but after the frame before has gone out.
+            self._decode()
+        if late >= 0:
             self._show_due(min(late // self._reader.step_ms, _MOST_SKIPPED))
-        except (ValueError, OSError):
+            return 0
+        return max(0, time.ticks_diff(self._due_ms, time.ticks_ms()))
+
+    def _decode(self) -> None:
+        try:
+            self._reader.advance()
+        except Exception:
             self.deinit()
             raise
-        return 0
+        self._decoded = True
 
     def _show_due(self, skipped: int) -> None:
         for _ in range(skipped):
-            self._reader.advance()
+            self._decode()
         self._due_ms = time.ticks_add(self._due_ms, (skipped + 1) * self._reader.step_ms)
         self._dropped += skipped + self._unsent()
         self._put()
@@ -84,13 +86,8 @@ class Player(Feed):
     def status(self) -> str:
         reader = self._reader
         place = (reader.index - self._decoded) % reader.count + 1
-        return "%s: frame %d of %d, %d ms each, %d dropped" % (
-            self.name,
-            place,
-            reader.count,
-            reader.step_ms,
-            self._dropped,
-        )
+        values = (self.name, place, reader.count, reader.step_ms, self._dropped)
+        return "%s: frame %d of %d, %d ms each, %d dropped" % values
 
     def deinit(self) -> None:
         if self in self._sources:

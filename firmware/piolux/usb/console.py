@@ -48,17 +48,17 @@ class Console:
     def end_stream(self) -> None:
         self._receiver = None
 
-    def _readable(self, wait_ms: int) -> bool:
+    def readable(self, wait_ms: int) -> bool:
         for _ in self._poll.ipoll(wait_ms):  # type: ignore[attr-defined]
             return True
         return False
 
     def serve(self, controller: "Controller", wait_ms: int) -> None:
         """Wait up to `wait_ms` for input, then take what has come, up to one command or frame."""
-        readable = self._readable(wait_ms)
+        waiting = self.readable(wait_ms)
         if self._receiver and self._receiver.state:
             self._receiver.serve()
-        elif readable:
+        elif waiting:
             self._read_text(controller)
         elif self._deaf:
             self._deaf = time.ticks_diff(time.ticks_ms(), self._typed_ms) < self.SILENCE_MS
@@ -74,7 +74,7 @@ class Console:
             self._typed_ms = time.ticks_ms()
             if not self._deaf and self._take(controller, self._byte[0]):
                 break
-            if time.ticks_diff(self._typed_ms, begun) > _TURN_MS or not self._readable(0):
+            if time.ticks_diff(self._typed_ms, begun) > _TURN_MS or not self.readable(0):
                 break
 
     def _echo(self) -> None:
@@ -115,10 +115,10 @@ class Console:
             return not 0xC2 <= byte <= 0xF4
         if byte == _CTRL_C or (byte in (10, 13) and self._line):
             return self._data_follows(byte)
-        return byte not in (8, 9, 10, 13, 27, _DELETE) and (not byte or self._readable(0))
+        return byte not in (8, 9, 10, 13, 27, _DELETE) and (not byte or self.readable(0))
 
     def _data_follows(self, byte: int) -> bool:
-        if not self._readable(_NEXT_PACKET_MS if byte == _CTRL_C else 0):
+        if not self.readable(_NEXT_PACKET_MS if byte == _CTRL_C else 0):
             return False
         try:
             from piolux.usb.lookahead import data_follows

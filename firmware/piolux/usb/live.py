@@ -24,7 +24,7 @@ class Live:
     def __init__(self, controller: "Controller", ended: "Callable[[], None]") -> None:
         self.size = self.oversized = self._room = self._frames = self._shown_ms = self._timeout_ms = 0
         self._protocol = ""
-        self.dropped = {CUT: 0, OVERSIZED: 0, CORRUPT: 0, NO_RAM: 0}
+        self._dropped = {CUT: 0, OVERSIZED: 0, CORRUPT: 0, NO_RAM: 0}
         self._ended = ended
         self._feed = None
         if controller.banks:
@@ -48,16 +48,18 @@ class Live:
         return True
 
     def show(self, count: int, protocol: str) -> None:
-        feed = self._feed
-        if feed:
+        if self._feed:
             self._shown_ms, self._protocol = time.ticks_ms(), protocol
-            if feed.released:
-                feed.released.clear()
+            if self._feed.released:
+                self._feed.released.clear()
             try:
-                feed.put(self.buffer, 0, count)
+                self._feed.put(self.buffer, 0, count)
                 self._frames += 1
             except MemoryError:
-                self.dropped[NO_RAM] += 1
+                self.drop(NO_RAM)
+
+    def drop(self, cause: str) -> None:
+        self._dropped[cause] += 1
 
     def poll(self, now_ms: int) -> int:
         feed = self._feed
@@ -69,8 +71,8 @@ class Live:
 
     def status(self) -> str:
         line = "USB stream: %d %sframes" % (self._frames, self._protocol and self._protocol + " ")
-        causes = ", ".join(["%d %s" % (count, cause) for cause, count in sorted(self.dropped.items()) if count])
-        line += ", %d dropped%s" % (sum(self.dropped.values()), causes and " (%s)" % causes)
+        causes = ", ".join(["%d %s" % (count, cause) for cause, count in sorted(self._dropped.items()) if count])
+        line += ", %d dropped%s" % (sum(self._dropped.values()), causes and " (%s)" % causes)
         if self.oversized:
             line += "; a frame had %d channels, and the outputs take %d" % (self.oversized, self.size)
         return line

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from piolux.usb.console import Console
 
 _PAUSE_MS = const(3)  # The packets of one write come closer together than this.
-_TURN_MS = const(6)
+_TURN_MS = const(10)
 _WINDOW = const(128)
 _BREAK_IN = (b"\r\x03\r\x01", b"\r\x03\x03\r\x01")  # From mpremote, and from its forerunner pyboard.py.
 
@@ -51,19 +51,23 @@ class Receiver:
             self._lose_step()
 
     def serve(self) -> None:
-        """Take what has come, up to one frame. Stdin has just been polled."""
+        """Take what has come, for one turn at most. Stdin has just been polled.
+
+        Of several frames that end in one turn the newest is shown, so a sender that is ahead is soon caught up with.
+        """
         now, waiting = time.ticks_ms(), advance(self._ring, 0)
         if waiting != self._waiting:
             self._burst = waiting - self._waiting if time.ticks_diff(now, self._heard_ms) >= _PAUSE_MS else 0
             self._heard_ms = now
         while self.state and self.state(self):
             self._heard_ms = time.ticks_ms()
-            if self.state is Receiver._between or time.ticks_diff(self._heard_ms, now) > _TURN_MS:
+            if time.ticks_diff(self._heard_ms, now) > _TURN_MS:
                 break
-        else:
-            if advance(self._ring, 0) == waiting and time.ticks_diff(now, self._heard_ms) > self._console.SILENCE_MS:
-                self._give_up()
+            if not advance(self._ring, 0):
+                self._console.readable(0)  # That fills the ring.
         self._waiting = advance(self._ring, 0)
+        if self._waiting == waiting and time.ticks_diff(now, self._heard_ms) > self._console.SILENCE_MS:
+            self._give_up()
 
     def _between(self) -> bool:
         if not peek(self._ring, self._window, 0, 1):
@@ -72,8 +76,9 @@ class Receiver:
         return True
 
     def _head(self) -> bool:
-        header, carried = self._header, self._carried
-        size = header.parse(carried + peek(self._ring, header.data, carried, MAX_BYTES - carried))
+        carried = self._carried
+        size = peek(self._ring, self._header.data, carried, MAX_BYTES - carried)
+        size = self._header.parse(carried + size)
         if size == INCOMPLETE:
             return False
         self._carried = 0
@@ -165,7 +170,7 @@ class Receiver:
     def _drop(self, cause: str) -> None:
         """A frame counts once, whatever else turns out to be wrong with it."""
         if not self._counted:
-            self._live.dropped[cause] += 1
+            self._live.drop(cause)
         self._counted = True
 
     def _lose_step(self) -> None:
@@ -186,7 +191,7 @@ class Receiver:
 
     def _give_up(self) -> None:
         """Silence has ended the message. If its last bytes were somebody breaking in, the console gets them."""
-        state, self.state = self.state, None
+        state, self.state, self._waiting = self.state, None, 0
         if state is None or state is Receiver._between:
             return
         if not self._hunting:

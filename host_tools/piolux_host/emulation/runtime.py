@@ -83,7 +83,11 @@ class Runtime:
             if not path.is_file():
                 raise ImportError(f"no module named '{name}'")
             module = self._modules[name] = ModuleType(name)
-            self.execute(compiled(path), vars(module))
+            try:
+                self.execute(compiled(path), vars(module))
+            except Exception:
+                del self._modules[name]
+                raise
             if package:
                 setattr(package, last, module)
         return self._modules[name]

@@ -129,7 +129,7 @@ class Fseq:
 
     def _reader(self, block: _Block) -> _Readable:
         if self._compression == _ZSTD:
-            return zstandard.ZstdDecompressor().stream_reader(block, read_across_frames=True)  # type: ignore[arg-type]
+            return zstandard.ZstdDecompressor().stream_reader(block, read_across_frames=True)
         return _Inflater(block) if self._compression == _ZLIB else block
 
     def frames(self) -> Iterator[bytes]:

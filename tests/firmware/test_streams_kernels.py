@@ -1,0 +1,82 @@
+"""The machine code of the stream and sequence kernels, against plain Python."""
+
+import struct
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from fseq_files import decode_page
+from piolux_host import resources
+from piolux_host.emulation.chip import Chip
+from piolux_host.emulation.ram import Ram, thumb_code
+
+GUARD = b"\xee" * 8
+index = st.integers(0, 511)
+
+
+@pytest.fixture(scope="module")
+def ram():
+    return Ram(Chip())
+
+
+def kernel(ram, module, name):
+    return ram.function(thumb_code(resources.PACKAGE / "kernels" / f"{module}.py")[name])
+
+
+operation = st.one_of(
+    st.sampled_from([b"\0", b"\1", b"\2", b"\x40\0\0", b"\x40\x09\0", b"\x80\2\0ab", b"\xc0\5\0\1", b"\x80\0\1"]),
+    st.builds(lambda count: bytes([0x40 | count]), st.integers(1, 20)),
+    st.builds(lambda data: bytes([0x80 | len(data)]) + data, st.binary(min_size=1, max_size=9)),
+    st.builds(lambda count, back: bytes([0xC0 | count, back]), st.integers(1, 20), st.integers(0, 6)),
+    st.binary(max_size=3),
+)
+
+
+@settings(max_examples=400)
+@given(st.lists(operation, max_size=8).map(b"".join), st.integers(0, 2), st.integers(5, 60), st.integers(0, 5))
+def test_decode(ram, page, cut, channels, channel):
+    page = page[: max(0, len(page) - cut)]
+    expected = bytearray(range(channels))
+    source, frame = ram.array("B", page + b"\1"), ram.array("B", GUARD + expected + GUARD)
+    first, start = ram.address(source), ram.address(frame) + len(GUARD)
+    job = ram.array("i", (first, first + len(page), start + channel, start, start + channels))
+    result, at, channel = decode_page(page, 0, expected, channel)
+    assert ["frame", "page", "corrupt"][kernel(ram, "delta", "decode")(job)] == result
+    assert bytes(frame) == GUARD + expected + GUARD
+    assert result == "corrupt" or (job[0] - first, job[2] - start) == (at, channel)
+
+
+@settings(max_examples=200)
+@given(st.text("ab", max_size=20).map(str.encode), st.text("ab", min_size=1, max_size=6).map(str.encode))
+def test_find(ram, data, wanted):
+    expected = next(at for at in range(len(data) + 1) if wanted.startswith(data[at : at + len(wanted)]))
+    find = kernel(ram, "search", "find")
+    assert find(ram.array("B", data + b"c"), len(data), ram.array("B", wanted), len(wanted)) == expected
+
+
+def ring_at(ram, get, put, size=512):
+    """Some zeros, a ring, and its bytes, which count up from 0."""
+    memory = ram.array("B", bytes(32) + bytes(range(256)) * 2)
+    struct.pack_into("<IHHH", memory, 16, ram.address(memory) + 32, size, get, put)
+    return memory, ram.address(memory) + 16
+
+
+@given(index, index, st.integers(0, 600), st.integers(0, 5), st.integers(-5, 511))
+def test_peek_and_advance(ram, get, put, most, offset, count):
+    memory, ring = ring_at(ram, get, put)
+    waiting = bytes((get + at) & 255 for at in range((put - get) % 512))[:most]
+    target = ram.array("B", b"\xee" * 620)
+    assert kernel(ram, "ring", "peek")(ring, target, offset, most) == len(waiting)
+    assert bytes(target) == (b"\xee" * offset + waiting).ljust(620, b"\xee")
+    assert kernel(ram, "ring", "advance")(ring, count) == (put - get - count) % 512
+    assert struct.unpack_from("<HH", memory, 22) == ((get + count) % 512, put)
+
+
+@settings(max_examples=100)
+@given(st.integers(0, 600), st.integers(0, 600), st.sampled_from([512, 512, 256]), st.booleans(), st.booleans())
+def test_locate(ram, get, put, size, same_byte, bytes_in_range):
+    memory, ring = ring_at(ram, get, put, size)
+    start = ram.address(memory)
+    found = kernel(ram, "ring", "locate")(start, start + (544 if bytes_in_range else 32), (get - same_byte) & 255)
+    assert found == (ring if max(get, put) < size == 512 and same_byte and bytes_in_range else 0)
