@@ -10,7 +10,7 @@ from pathlib import Path
 from piolux import storage
 from piolux_host import additions, bundle, installation, rehearsal
 from piolux_host.errors import UserError
-from piolux_host.install import deploy, image, ports
+from piolux_host.install import deploy, ports
 from piolux_host.install.console import Console
 from piolux_host.install.remote import Remote
 from piolux_host.installation import Installation
@@ -25,12 +25,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     loaded = installation.load(args.config)
-    own, added = image.contents(loaded, args)
+    added = additions.files(args, loaded)
+    files = bundle.firmware_files() | bundle.config_files(loaded) | added
     lacking = rehearsal.check_for_update(loaded, added)
     with ports.connect(args) as transport:
         remote = Remote(transport)
         try:
-            _update(remote, loaded, own | added, lacking)
+            _update(remote, loaded, files, lacking)
         except (UserError, KeyboardInterrupt):
             remote.restart()
             raise

@@ -1,4 +1,4 @@
-"""What goes on a board for a config, and the one UF2 that holds it together with MicroPython."""
+"""The one UF2 that holds MicroPython, the firmware, a config and the user's additions."""
 
 import argparse
 
@@ -8,20 +8,12 @@ from piolux_host.install import micropython, uf2
 from piolux_host.installation import Installation
 
 
-def contents(installation: Installation, args: argparse.Namespace) -> tuple[bundle.Files, bundle.Files]:
-    """The firmware with the config, and the user's additions, which fit beside them on an empty board."""
-    board = installation.board
-    own = bundle.firmware_files() | bundle.config_files(installation)
-    used = len(bundle.used_sectors(bundle.filesystem(own, board))) + bundle.SPARE_SECTORS
-    return own, additions.files(args, installation, board.filesystem_bytes - used * SECTOR)
-
-
 def build(installation: Installation, args: argparse.Namespace) -> uf2.Uf2:
     """All of the input is checked before anything is downloaded."""
     board = installation.board
-    own, added = contents(installation, args)
+    added = additions.files(args, installation)
     rehearsal.check(installation, added)
-    filesystem = bundle.filesystem(own | added, board)
+    filesystem = bundle.filesystem(bundle.firmware_files() | bundle.config_files(installation) | added, board)
     image = micropython.load(board)
     for sector in bundle.used_sectors(filesystem):
         at = sector * SECTOR
