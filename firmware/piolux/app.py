@@ -24,6 +24,7 @@ class App:
         self.console = Console()
 
     def _reload(self) -> None:
+        self._watchdog.stop()  # Slow DMX packets may take seconds to end.
         self.controller.deinit()
         self.controller = Controller(self._watchdog)
         gc.threshold(20_000)  # Collect early while starting, as main.py does.
@@ -37,7 +38,6 @@ class App:
             self.controller.resume()
             while True:
                 if self.controller.reloading:
-                    self._watchdog.feed()
                     micropython.kbd_intr(_CTRL_C)
                     self._reload()
                 micropython.kbd_intr(-1)  # A 0x03 may be pixel data.

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from piolux.power import Supply
 
 _QUIET_MS = 100  # After this long without a frame, the chips may have been powered up meanwhile.
+_WRAPPED_MS = -10_000  # Less than this means days of quiet, beyond the range of `ticks_diff`.
 _GAIN_MS = 1000
 
 
@@ -108,7 +109,7 @@ class Bank:
                 kernel(buffer, values)
 
         quiet_ms = time.ticks_diff(now_ms, self.sent_ms) - 2 * self.framing.frame_us // 1000
-        fresh = self._fresh or not quiet_ms < _QUIET_MS or quiet_ms < -(1 << 20)
+        fresh = self._fresh or not _WRAPPED_MS < quiet_ms < _QUIET_MS
         if self._status_frames and time.ticks_diff(now_ms, self._fresh_ms) > _GAIN_MS:
             fresh = True
         if fresh:

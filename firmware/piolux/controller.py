@@ -1,16 +1,16 @@
 """The running installation: it starts the outputs from the config and keeps their frames coming."""
 
 import gc
-import sys
 import time
 
 from micropython import heap_lock, heap_unlock
 
-import piolux
 from piolux import commands, storage
 from piolux.bank import Bank
 from piolux.colour import FULL, Colour
+from piolux.commands import info  # noqa: F401  Loaded now, so that `status` is quick and needs no RAM for it.
 from piolux.hw import claims, system
+from piolux.modules import unload
 from piolux.panel import Button, FaultLed
 from piolux.power import Supply
 from piolux.show.director import Director
@@ -76,8 +76,10 @@ class Controller:
         try:
             config, framings, blocks = _plan()
         finally:
-            _unload("piolux.config", "piolux.plan", "piolux.chips")
+            unload("piolux.config", "piolux.plan", "piolux.chips")  # They are worth 1,500 pixels.
         self.config = config
+        for spec in config.outputs:
+            del spec.origin  # Only refusals name it, and those are over.
         self.watchdog_ms = config.watchdog_ms
         self.colour = Colour(config.gamma, config.dither)
         self.colour.level = self.configured_level = int(config.brightness * FULL / 100 + 0.5)
@@ -229,6 +231,8 @@ class Controller:
     def resume(self) -> None:
         """After a stay at the REPL, which may have outlasted the range of `ticks_ms`."""
         self._second_ms = time.ticks_ms()
+        for bank in self.banks:
+            bank.outputs[0].changed = True
         self.watchdog.start(self.watchdog_ms)
 
 
@@ -240,15 +244,6 @@ def _plan() -> "tuple[Config, list[Any], list[int]]":
     config = validate(storage.read(storage.CONFIG), (board["name"],))
     plan = Plan(config, board, system.clock_hz(1_000_000 * config.clock_mhz))
     return config, plan.banks, plan.blocks
-
-
-def _unload(*packages: str) -> None:
-    """Code lives in the heap, and this much of it is worth 2,000 pixels."""
-    for name in list(sys.modules):
-        if ".".join(name.split(".")[:2]) in packages:
-            del sys.modules[name]
-            if name in packages:
-                delattr(piolux, name.split(".")[1])
 
 
 def _describe(error: Exception) -> str:

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 CONFIG, BOARD, RESTING_LEVELS = "/config.json", "/board.json", "/resting.json"
-STATE = "/state.scene"
+STATE, SCENE_VERSION = "/state.scene", 1
 PRESETS, PLAYLISTS = ("/presets", ".scene"), ("/playlists", ".json")
 SEQUENCES, EFFECTS = ("/sequences", ".seq"), ("/effects", ".py")
 MAX_JSON_BYTES = 32768

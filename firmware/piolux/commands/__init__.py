@@ -3,10 +3,8 @@
 A command checks all its words before it changes anything, and raises ValueError with what would be right.
 """
 
-import gc
-import sys
-
 from piolux import text
+from piolux.modules import load, unload
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -28,16 +26,16 @@ COMMANDS = {
     "playlist": ("scenes", 0, 258),
     "next": ("scenes", 0, 0),
     "live": ("scenes", 0, 0),
-    "save": ("scenes", 0, 0),
+    "save": ("save", 0, 0),
     "commission": ("commission", 2, 16),
     "reload": ("info", 0, 0),
 }
 
 
 def usage(name: str) -> str:
-    from piolux.commands.help import USAGE
-
-    return ("%s %s" % (name, USAGE[name][0])).strip()
+    arguments = load("piolux.commands.help", "USAGE")[name][0]
+    unload("piolux.commands.help")
+    return ("%s %s" % (name, arguments)).strip()
 
 
 def execute(controller: "Controller", line: str) -> str:
@@ -50,8 +48,4 @@ def execute(controller: "Controller", line: str) -> str:
         raise ValueError("too %s words; write: %s" % ("few" if len(words) < least else "many", usage(name)))
     if module not in ("info", "help") and not controller.banks:
         raise ValueError("no output is running: " + controller.faults[0])
-    module = "piolux.commands." + module
-    if module not in sys.modules:
-        gc.collect()  # Or the module would stay scattered among the garbage.
-    function = getattr(__import__(module, None, None, (name,)), "do_" + name)
-    return function(controller, words) or ""
+    return load("piolux.commands." + module, "do_" + name)(controller, words) or ""

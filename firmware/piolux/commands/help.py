@@ -1,7 +1,8 @@
 """help."""
 
 from piolux import text
-from piolux.commands import COMMANDS, usage
+from piolux.commands import COMMANDS
+from piolux.modules import unload
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -28,6 +29,7 @@ USAGE = {
 
 
 def do_help(controller: "Controller", words: list[str]) -> str:
+    unload("piolux.commands.help")  # These texts are long, and seldom asked for.
     topic = words[0].lower() if words else ""
     if topic in _LISTS:
         from piolux.show import effect, palette
@@ -35,5 +37,8 @@ def do_help(controller: "Controller", words: list[str]) -> str:
         return " ".join(sorted({"e": effect.names(), "p": palette.PALETTES, "c": palette.COLOURS}[topic[0]]))
     if topic and topic not in COMMANDS:
         raise ValueError(text.unknown("topic", topic, list(COMMANDS) + list(_LISTS)))
-    lines = ["%s: %s" % (usage(name), USAGE[name][1]) for name in ([topic] if topic else sorted(COMMANDS))]
+    lines = [
+        "%s: %s" % ((name + " " + USAGE[name][0]).strip(), USAGE[name][1])
+        for name in ([topic] if topic else sorted(COMMANDS))
+    ]
     return "\n".join(lines + ([] if topic else ["OUTPUT may be a segment or all. Ctrl-C gives the Python REPL."]))

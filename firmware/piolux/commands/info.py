@@ -51,4 +51,5 @@ def _running(controller: "Controller") -> list[str]:
 
 
 def do_reload(controller: "Controller", words: list[str]) -> None:
+    controller.watchdog.forgive()
     controller.reloading = True

@@ -1,4 +1,4 @@
-"""preset, playlist, next, live and save."""
+"""preset, playlist, next and live."""
 
 import os
 
@@ -40,7 +40,9 @@ def do_preset(controller: "Controller", words: list[str]) -> str:
     if words[0].lower() in ("save", "delete"):
         name = _stored_name("preset", words, storage.PRESETS)
         if name:
-            library.store_preset(controller, name)
+            from piolux.commands.save import store_preset
+
+            store_preset(controller, name)
     else:
         director.apply(words[0].lower(), _fade(controller, words[1:]))
         director.playlist = ""
@@ -76,7 +78,3 @@ def do_live(controller: "Controller", words: list[str]) -> None:
     for feed in controller.show.feeds:
         if not feed.command:
             feed.released.clear()
-
-
-def do_save(controller: "Controller", words: list[str]) -> None:
-    library.store_state(controller)

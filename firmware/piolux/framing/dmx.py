@@ -34,7 +34,8 @@ class Dmx(Framing):
             return ceil_div(us * hz, 1_000_000 * program.divider)
 
         # The program adds two ticks to the mark after break and to the idle time.
-        stop = spec.stop_bits * bit + ticks(spec.slot_gap_us)
+        # Where a tick is short, a spare one keeps the stop bits off their limit, which sigrok needs.
+        stop = spec.stop_bits * bit + max(bit // 20, ticks(spec.slot_gap_us))
         low, mark = ticks(spec.break_us), max(HOLD_TICKS, ticks(spec.mark_us) - 2)
         busy = low + mark + 4 + (spec.slots + 1) * (9 * bit + stop)
         idle = max(HOLD_TICKS, ticks(spec.packet_gap_us), ticks(_MIN_PACKET_US) - busy)

@@ -6,6 +6,7 @@ from micropython import heap_lock, heap_unlock
 
 from piolux import storage, text
 from piolux.effects import EFFECTS
+from piolux.modules import load
 from piolux.show import palette
 from piolux.show.row import TURN
 
@@ -51,7 +52,7 @@ def _find(name: str) -> "tuple[Callable[..., None], str, int]":
     if name not in EFFECTS:
         raise ValueError(text.unknown("effect", name, names()))
     module, colours, size = EFFECTS[name]
-    return getattr(__import__("piolux.effects." + module, None, None, (name,)), name), colours, size
+    return load("piolux.effects." + module, name), colours, size
 
 
 class Effect:

@@ -1,16 +1,13 @@
 """Presets, playlists and the power-on state, in the config and in the file system. A stored one comes first."""
 
 import json
-import os
 
 from piolux import storage, text
-from piolux.show import scene
 from piolux.show.scene import Scene
 from piolux.spec import MAX_FADE, MAX_SECONDS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from piolux.controller import Controller
     from piolux.spec import Config, Step
 
 PLAYLIST_VERSION = 1
@@ -52,28 +49,7 @@ def playlist(config: "Config", name: str) -> "list[Step]":
     return config.playlists[name]
 
 
-def store_preset(controller: "Controller", name: str) -> None:
-    commands, frames = scene.describe(controller.show)
-    commands.append(scene.brightness_command(controller.director.level()))
-    scene.write(storage.path(storage.PRESETS, name), commands, frames, controller.keep_alive)
-
-
 def store_playlist(name: str, steps: "list[Step]") -> None:
     listed = [{"preset": preset, "seconds": seconds, "fade": fade} for preset, seconds, fade in steps]
     content = json.dumps({"version": PLAYLIST_VERSION, "steps": listed})
     storage.write(storage.path(storage.PLAYLISTS, name), [content.encode()])
-
-
-def store_state(controller: "Controller") -> None:
-    """Gain and brightness are stored only where they differ from the config, which so stays in force."""
-    director = controller.director
-    commands, frames = (["playlist " + director.playlist], []) if director.playlist else scene.describe(controller.show)
-    for output in controller.show.outputs:
-        if output.gain != output.spec.gain:
-            commands.insert(0, "gain %s %s" % (output.name, " ".join(str(code) for code in output.gain)))
-    if director.level() != controller.configured_level:
-        commands.insert(0, scene.brightness_command(director.level()))
-    if director.unreadable_state:  # Perhaps a later release wrote it.
-        os.rename(storage.STATE, storage.STATE + ".kept")
-        director.unreadable_state = False
-    scene.write(storage.STATE, commands, frames, controller.keep_alive)
