@@ -13,6 +13,7 @@ from piolux_host.installation import Installation
 from piolux_host.models.report import Report
 
 PREVIEW_STEP_MS = 80
+_LEAD_IN_NS = 1e6
 
 
 def type_commands(board: Board, commands: Iterable[str]) -> list[tuple[str, str]]:
@@ -35,6 +36,19 @@ def light(spec: Spec, report: Report) -> picture.Light:
     if not report.shown:
         return np.zeros((spec.pixels, spec.colours))
     return probe.levels(spec, report.shown[-1]) / ((1 << report.bits) - 1)
+
+
+def start_of_interest_ns(reports: Mapping[Spec, Report]) -> float:
+    """Where a VCD begins: after the silent boot, and if no output loses by it, just before the last DMX line starts.
+
+    sigrok's DMX decoder would take a line that idles for long at first for an inverted one.
+    """
+    firsts = {spec: report.frames[0].start_ns for spec, report in reports.items() if report.frames}
+    dmx_ns = max((first for spec, first in firsts.items() if spec.chip.kind == DMX), default=0) - 40_000
+    lasts = [report.frames[-1].start_ns for report in reports.values() if report.frames]
+    if 0 < dmx_ns < min(lasts, default=0) - _LEAD_IN_NS:
+        return dmx_ns
+    return max(0, min(firsts.values(), default=0) - _LEAD_IN_NS)
 
 
 def scope(board: Board, spec: Spec, report: Report) -> picture.Scope:

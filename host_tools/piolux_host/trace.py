@@ -40,6 +40,11 @@ class Trace:
         toggles = np.searchsorted(self.edges_ns, times_ns, side="right")
         return ((toggles + self.initial) & 1).astype(np.uint8)
 
+    def since(self, start_ns: float) -> "Trace":
+        """The rest of the trace, with times counted from `start_ns`."""
+        rest = self.window(start_ns, self.end_ns)
+        return Trace(rest.initial, rest.edges_ns - start_ns, self.end_ns - start_ns, 0, self.resolution_ns)
+
     def window(self, start_ns: float, end_ns: float) -> "Trace":
         first, last = np.searchsorted(self.edges_ns, [start_ns, end_ns], side="right")
         initial = (self.initial + int(first)) & 1

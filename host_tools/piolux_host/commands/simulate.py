@@ -98,9 +98,9 @@ def _report(board: Board, site: Installation, folder: Path) -> list[str]:
     status = board.command("status").removesuffix("\nok")
     print(f"\n{status}")
     failures = [line for line in status.split("\n") if line.startswith("fault: ")]
-    lights, scopes, wires = {}, [], {}
+    lights, scopes, wires, reports = {}, [], {}, {}
     for spec in site.config.outputs:
-        report = probe.observe(board, spec)
+        report = reports[spec] = probe.observe(board, spec)
         print(f"\n== {spec.name} ==\n{format_report(report)}")
         if report.violation_count or not report.shown:
             failures.append(f"{spec.name} has {plural(report.violation_count, 'violation')}")
@@ -108,7 +108,8 @@ def _report(board: Board, site: Installation, folder: Path) -> list[str]:
         lights[spec.name] = simulation.light(spec, report)
         scopes.append(simulation.scope(board, spec, report))
         wires |= {f"{spec.name}_{name}": trace for name, trace in probe.traces(board, spec).items()}
-    write_vcd(folder / "wires.vcd", wires)
+    start_ns = simulation.start_of_interest_ns(reports)
+    write_vcd(folder / "wires.vcd", {name: trace.since(start_ns) for name, trace in wires.items()})
     picture.overview(site.config, lights, scopes).save(folder / "overview.png")
     print(f"\nwrote {folder / 'wires.vcd'}\nwrote {folder / 'overview.png'}")
     return failures

@@ -1,0 +1,196 @@
+"""The real machine code of each kernel, on the emulated Cortex-M0+, against its plain definition."""
+
+from types import SimpleNamespace
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import definitions
+from piolux_host import resources
+from piolux_host.emulation.chip import Chip
+from piolux_host.emulation.ram import Ram, thumb_code
+
+GUARD = 0xA5A5
+value = st.sampled_from([0, 1, 255, 256, 32767, 32768, 65534, 65535]) | st.integers(0, 65535)
+word = st.integers(0, 2**32 - 1)
+signed = st.integers(-(2**30), 2**30 - 1)
+values = st.lists(value, min_size=1, max_size=20)
+pixels = st.lists(st.tuples(value, value, value), min_size=1, max_size=8)
+amounts = st.sampled_from([0, 32768]) | st.integers(0, 32768)
+palettes = st.randoms().map(lambda r: [[r.choice([0, 255, r.randrange(256)]) for _ in "rgb"] for _ in range(64)])
+
+
+@pytest.fixture(scope="module")
+def cpu():
+    ram = Ram(Chip())
+    code = {}
+    for name in ("bits", "colour", "fields", "frames", "paint"):
+        code |= thumb_code(resources.PACKAGE / "kernels" / f"{name}.py")
+    return SimpleNamespace(
+        **{name: ram.function(machine_code) for name, machine_code in code.items()},
+        array=ram.array,
+        address=ram.address,
+        job=lambda *words: ram.array("I", words),
+        plane=lambda content: ram.array("H", [*content, GUARD]),  # A write past the end shows.
+    )
+
+
+def flat(rows):
+    return [one for row in rows for one in row]
+
+
+@given(st.integers(0, 3), st.integers(0, 20))
+def test_clear(cpu, words_before, size):
+    buffer = cpu.array("B", [7] * 40)
+    cpu.clear(buffer, cpu.job(4 * words_before, size))
+    assert list(buffer) == [7] * 4 * words_before + [0] * size + [7] * (40 - 4 * words_before - size)
+
+
+@given(st.lists(word, min_size=1, max_size=6), st.sampled_from([(0x00550055, 9), (0x0F0F, 20), (0x11111111, 3)]))
+def test_swap_within(cpu, words, exchange):
+    buffer = cpu.job(1, *words, 2)
+    cpu.swap_within(buffer, cpu.job(4, 4 * len(words), *exchange))
+    assert list(buffer) == [1, *definitions.swap_within(words, *exchange), 2]
+
+
+@given(st.lists(word, min_size=8, max_size=8), st.sampled_from([(0x0F0F0F0F, 4), (0x33333333, 2)]), st.integers(0, 2))
+def test_swap_across(cpu, words, exchange, log):
+    buffer, apart = cpu.job(*words, 2), 1 << log
+    cpu.swap_across(buffer, cpu.job(4 * (apart - 1), 32, *exchange, 4 * apart))
+    assert list(buffer) == [*definitions.swap_across(words, *exchange, apart, apart - 1), 2]
+
+
+@given(st.lists(word, min_size=16, max_size=16))
+def test_transpose_32(cpu, words):
+    buffer = cpu.job(1, *words, 2)
+    cpu.transpose_32(buffer, cpu.job(4, 64))
+    assert list(buffer) == [1, *definitions.transpose_32(words), 2]
+
+
+@given(st.randoms(), st.integers(1, 3), st.integers(1, 3), st.sampled_from([1, 3, 6, 16]), st.integers(0, 15))
+def test_bit_plane(cpu, random, rows, halves, gathered, bit):
+    staged = [random.randrange(65536) for _ in range(rows * halves * gathered)]
+    buffer = cpu.array("H", [GUARD] * (1 + rows * (halves + 1)))
+    cpu.bit_plane(buffer, cpu.job(2, 2 * halves + 2, rows, halves, gathered, bit), cpu.plane(staged))
+    expected = definitions.bit_plane(staged, rows, halves, gathered, bit)
+    assert list(buffer) == [GUARD, *flat([*row, GUARD] for row in expected)]
+
+
+@given(values, st.integers(0, 65281), amounts, value, st.sampled_from([0, 28672]), st.integers(0, 32000))
+def test_shade(cpu, levels, scale, level, threshold, step, weight):
+    curve = [round(65535 * (piece / 256) ** 2) for piece in range(257)]
+    slopes = [b - a for a, b in zip(curve, curve[1:], strict=False)]
+    table = flat((slope, 256 * (curve[piece] - slope * piece)) for piece, slope in enumerate(slopes))
+    stored, source, count = cpu.job(*table), cpu.plane(flat((one, 9) for one in levels)), len(levels)
+    target = cpu.array("B", [7] * 4 * count)
+    head, tail = (count, cpu.address(source), 4), (cpu.address(stored), scale, step)
+    jobs = cpu.job(*head, 0, 4, *tail, 0, weight, *head, 4 * count - 1, -4, *tail, -1, weight, 0)
+    total_ma = cpu.shade(jobs, target, level, threshold)
+    narrow, narrow_ma = definitions.shade(levels, table, scale, level, threshold, step, False, weight)
+    wide, wide_ma = definitions.shade(levels, table, scale, level, threshold, step, True, weight)
+    assert list(target) == flat((a, 7, b & 255, b >> 8) for a, b in zip(narrow, wide[::-1], strict=True))
+    assert total_ma == narrow_ma + wide_ma
+
+
+@given(values, st.integers(1, 30), st.integers(0, 19))
+def test_repeat(cpu, pattern, count, start):
+    target, start = cpu.plane([0] * count), start % len(pattern)
+    cpu.repeat(target, cpu.plane(pattern), cpu.job(count, len(pattern), start))
+    assert list(target) == [*definitions.repeat(pattern, count, start), GUARD]
+
+
+@given(st.lists(st.tuples(value, value), min_size=1, max_size=20), amounts)
+def test_mix(cpu, pairs, amount):
+    ours, theirs = zip(*pairs, strict=True)
+    target = cpu.plane(ours)
+    cpu.mix(target, cpu.plane(theirs), len(pairs), amount)
+    assert list(target) == [*definitions.mix(ours, theirs, amount), GUARD]
+
+
+@given(st.binary(min_size=5, max_size=20), st.integers(0, 3), st.integers(1, 2))
+def test_widen(cpu, data, offset, size):
+    expected = definitions.widen(data[offset:], size)
+    target = cpu.plane([0] * len(expected))
+    cpu.widen(target, cpu.array("B", data), cpu.job(offset, len(expected), size))
+    assert list(target) == [*expected, GUARD]
+
+
+@pytest.mark.parametrize("channels", [1, 3, 4, 5])
+@given(pixels, st.booleans(), st.booleans(), st.integers(0, 65536), st.integers(0, 65536))
+def test_place(cpu, channels, rgb, reverse, extract, cool, warm):
+    target, size = cpu.plane([0] * channels * len(rgb)), 2 * channels
+    walk = (size * (len(rgb) - 1), -size) if reverse else (0, size)
+    cpu.place(target, cpu.plane(flat(rgb)), cpu.job(len(rgb), *walk, channels, -extract, cool, warm))
+    expected = [definitions.place(pixel, channels, extract, cool, warm) for pixel in rgb]
+    assert list(target) == [*flat(expected[::-1] if reverse else expected), GUARD]
+
+
+@given(st.integers(1, 9), st.integers(0, 16000), signed, signed)
+def test_ramp(cpu, count, x, step, start):
+    plane = cpu.plane([0] * count)
+    cpu.ramp(plane, cpu.job(count, x, step), start)
+    assert list(plane) == [*definitions.ramp(count, x, step, start), GUARD]
+
+
+def test_bell_for_every_value(cpu):
+    plane = cpu.plane(range(65536))
+    cpu.bell(plane, 65536)
+    assert list(plane) == [*map(definitions.bell, range(65536)), GUARD]
+    assert plane[0] == plane[65535] == 0 and plane[32768] > 65500
+
+
+@given(values, st.integers(0, 65535), st.integers(-32767, 32767))
+def test_shape(cpu, levels, zero, gain):
+    plane = cpu.plane(levels)
+    cpu.shape(plane, len(levels), zero, gain)
+    assert list(plane) == [*(definitions.shape(one, zero, gain) for one in levels), GUARD]
+
+
+@given(st.integers(1, 9), st.integers(0, 16000), st.integers(0, 2**29), st.integers(0, 2**24 - 1), word)
+def test_scatter(cpu, count, x, seed, time, multiplier):
+    plane = cpu.plane([0] * count)
+    cpu.scatter(plane, cpu.job(count, x, seed), time, multiplier)
+    assert list(plane) == [*(definitions.scatter(x + i, seed, time, multiplier) for i in range(count)), GUARD]
+
+
+@given(st.integers(1, 9), st.integers(0, 16000), signed, signed, st.integers(0, 255), st.integers(0, 32767), word)
+def test_noise(cpu, count, x, step, start, cell_y, part_y, multiplier):
+    plane = cpu.plane([0] * count)
+    cpu.noise(plane, cpu.job(count, x, step, cell_y, part_y), start, multiplier)
+    expected = [definitions.noise(start + (x + i) * step, cell_y, part_y, multiplier) for i in range(count)]
+    assert list(plane) == [*expected, GUARD]
+
+
+def palette_table(cpu, entries):
+    words = []
+    for (r, g, b), (r1, g1, b1) in zip(entries, entries[1:] + entries[:1], strict=True):
+        words += [257 * r + (257 * g << 16), r1 - r + (g1 - g << 16), 257 * b, b1 - b]
+    return cpu.job(*words)
+
+
+@given(values, palettes)
+def test_paint(cpu, tones, entries):
+    rgb = cpu.plane([0] * 3 * len(tones))
+    cpu.paint(rgb, len(tones), palette_table(cpu, entries), cpu.plane(tones))
+    assert list(rgb) == [*flat(definitions.paint(tone, entries) for tone in tones), GUARD]
+
+
+@given(st.integers(1, 9), st.integers(0, 16000), signed, signed, palettes)
+def test_gradient(cpu, count, x, step, start, entries):
+    rgb, table = cpu.plane([0] * 3 * count), palette_table(cpu, entries)
+    cpu.gradient(cpu.job(count, x, 0, 0, 0, cpu.address(rgb), cpu.address(table)), start, step)
+    tones = definitions.ramp(count, x, step, start)
+    assert list(rgb) == [*flat(definitions.paint(tone, entries) for tone in tones), GUARD]
+
+
+@given(pixels, st.lists(value, min_size=8, max_size=8))
+def test_dim(cpu, rgb, levels):
+    target = cpu.plane(flat(rgb))
+    cpu.dim(target, len(rgb), cpu.plane(levels))
+    expected = [definitions.dim(one, level) for pixel, level in zip(rgb, levels, strict=False) for one in pixel]
+    assert list(target) == [*expected, GUARD]
+
+
+def test_dim_takes_full_white_through_every_level():
+    assert [definitions.dim(65535, level) for level in range(65536)] == list(range(65536))
