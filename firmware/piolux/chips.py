@@ -7,6 +7,7 @@ def _steps(first: float, last: float, codes: int) -> tuple[float, ...]:
     return tuple(first + (last - first) * code / (codes - 1) for code in range(codes))
 
 
+SM16227_MA_OHMS = 18150  # Its current times Rext, at the default gain.
 _TIGHT = (250, 350, 850, 950, 1250)
 _WS2812 = Chip(RZ, "grb", timing=(220, 380, 750, 950, 1250), reset_us=300)
 _APA102 = Chip(CLOCKED, "bgr", word=32, max_hz=20_000_000, reset_us=0, gain=Gain(5, (31,)))

@@ -6,6 +6,8 @@ from typing import TypeVar
 
 import numpy as np
 
+from piolux import gain as firmware_gain
+from piolux.chips import CHIPS, SM16227_MA_OHMS
 from piolux_host.errors import UserError
 
 _T = TypeVar("_T")
@@ -71,9 +73,8 @@ OUTPUTS = {
     "sm16227": Outputs(16, 15, (2, 36), 0.6, {20: 0.25}, 11.3),
 }
 _SM16705PD_ON_OHMS = 1.5
-_SM16227_MA_OHMS = 18150
-_SM16726_COLOUR_MA = (15.0, 15.9, 16.7, 17.5, 18.4, 19.2, 20.0, 20.9)
-SM16726_OVERALL_MA = {"10": 18.4, "00": 12.2, "01": 24.5, "11": 30.6}  # By bits 14 and 13; default first.
+# By bits 14 and 13, the default first.
+SM16726_OVERALL_MA = {f"{code:02b}": firmware_gain.SM16726_OVERALL_MA[code] for code in (2, 0, 1, 3)}
 
 
 def supply_resistor(chip: str, supply_v: float, *, ohms: float | None = None) -> Result:
@@ -152,7 +153,7 @@ def sm16227_gain(code: int) -> float:
 
 def rext(*, ma: float | None = None, ohms: float | None = None, code: int = 0, vdd_v: float = 5) -> Result:
     """The SM16227's I = G * 18150 / Rext, solved for whichever of the two is not given."""
-    product = sm16227_gain(code) * _SM16227_MA_OHMS
+    product = sm16227_gain(code) * SM16227_MA_OHMS
     if ohms is None:
         assert ma is not None
         ohms = product / ma
@@ -200,12 +201,10 @@ def gain_currents(chip: str, *, rext_ohms: float | None = None, overall: str | N
     if overall is not None and chip != "sm16726":
         raise UserError("only the sm16726 has an overall gain")
     if rext_ohms is not None:
-        return [sm16227_gain(code) * _SM16227_MA_OHMS / rext_ohms for code in range(32)]
-    if chip == "sm16726":
-        # An inference: the datasheet varies one of the two gains at a time, and this multiplies them.
-        scale = SM16726_OVERALL_MA[overall or "10"] / SM16726_OVERALL_MA["10"]
-        return [ma * scale for ma in _SM16726_COLOUR_MA]
-    return [2.5 + 1.2 * code for code in range(32)]
+        return [sm16227_gain(code) * SM16227_MA_OHMS / rext_ohms for code in range(32)]
+    table = CHIPS[chip].gain
+    assert table
+    return list(firmware_gain.scaled_table(table, int(overall, 2)) if overall else table.ma)
 
 
 def gain(

@@ -30,8 +30,8 @@ def _running(controller: "Controller") -> list[str]:
     load = 0
     for bank, rate in zip(controller.banks, controller.rates):
         framing = bank.framing
-        wire = 1e6 / framing.frame_us
-        lines.append("%s: %s; %d frames/s of %.1f" % (bank.transport.hardware, framing.summary, rate, wire))
+        wire = (", refreshed at %.1f Hz" if framing.looping else " of %.1f") % (1e6 / framing.frame_us)
+        lines.append("%s: %s; %d frames/s%s" % (bank.transport.hardware, framing.summary, rate, wire))
         for output in bank.outputs:
             spec, holder = output.spec, show.holders.get(output)
             size = "%d %s" % (spec.pixels, "pixels" if spec.colours > 1 else "channels")

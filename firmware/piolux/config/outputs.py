@@ -1,7 +1,7 @@
 """One `[[output]]` table, checked, with its defaults filled in."""
 
 from piolux import gain, text
-from piolux.chips import CHIPS
+from piolux.chips import CHIPS, SM16227_MA_OHMS
 from piolux.config.fields import Table
 from piolux.spec import CLOCKED, DMX, FIXTURE_BYTES, LATCHED, LOGICAL, RZ, Chip, Spec
 
@@ -174,7 +174,7 @@ def _colour(spec: Spec, table: Table) -> None:
     if "channel_ma" in table:
         spec.channel_ma = table.numbers("channel_ma", 0.1, 2000, count)
     elif "rext" in table:
-        spec.channel_ma = [18150 / table.number("rext", 504, 9075)] * count
+        spec.channel_ma = [SM16227_MA_OHMS / table.number("rext", 504, 9075)] * count
     if spec.chip.gain:
         spec.gain = gain.default(spec)
     if "gain" in table:
