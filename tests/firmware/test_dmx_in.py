@@ -190,6 +190,12 @@ def test_a_framing_error_drops_its_packet(boot, damage):
     assert (history(rig, "a"), counts(rig)) == (shown([1] * 12, [2] * 12), {"packets": 2, "framing": 1})
 
 
+def test_a_packet_of_over_4096_slots_is_an_error(boot):
+    rig = boot(config())
+    play(rig, packets([[9] * 4097, [9] * 4500, []], baud=500_000))
+    assert (history(rig, "a"), counts(rig)) == ([DARK], {"framing": 2})
+
+
 @pytest.mark.parametrize("level", [0, 1])
 def test_a_pulled_cable_never_shows(boot, level):
     """The plug leaves anywhere in a packet and returns anywhere in another, where many slots are 0."""

@@ -172,7 +172,7 @@ def test_writes_from_the_console(boot):
 def test_on_the_image(boot, image):
     settings = {"address": 7, "colours": 4, "gain_bits": 5, "gain": [31, 1, 10, 19], "power_on": [10, 20, 30, 40]}
     rig = boot(config(**settings), "micropython")
-    runs = levels(750_000) + waves.command_runs(*COMMANDS[0], after=0.2e9) + levels() + idle(2020)
+    runs = levels(750_000) + waves.command_runs(*COMMANDS[0], after=0.2e9) + levels(750_000) + idle(2020)
     assert len(compare(rig, runs, settings, late_ms=190)) == 9
     check_console_writes(rig)
     rig.power_cycle()

@@ -20,7 +20,7 @@ _SLOWEST = 0xFFFF  # The program must not get going before it has its count.
 # A slot is one to five pairs of pulses. This is 36 ms at worst, and about 60 ms of mixed levels.
 _BAUD_PER_PAIR = 61
 _LAST_POSITION = FIXTURE_BYTES // 4 - 1  # Its record of a command must fall within the slots kept.
-_CODE_BYTES = {"live": 8_000, "sm17500p": 14_000}  # Heap for code and objects, measured and rounded up.
+_CODE_BYTES = {"live": 12_500, "sm17500p": 21_000}  # Heap for code and objects, measured and rounded up.
 
 
 class DmxIn:

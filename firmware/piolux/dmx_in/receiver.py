@@ -7,7 +7,7 @@ packet with such a doubt is taken only if it repeats what the sender did before.
 
 import time
 
-from micropython import const
+from micropython import const, heap_lock, heap_unlock
 
 from piolux.dmx_in import MAX_SLOTS, SAMPLE_HZ, TICKS_PER_SAMPLE
 from piolux.dmx_in.rate import LOWS, ZERO, Rate
@@ -66,7 +66,7 @@ class Receiver:
         self.quiet_ms = _FOREVER_MS
         self._job = words(LOWS + 256)
         self._job[_SIZE], self._job[_TARGET] = spec.size, addressof(self.slots)
-        self._forget = job((4 * _FAULT, 4 * 257))
+        self._forget, self._blank = job((4 * _FAULT, 4 * 257)), job((0, spec.size))
         self._counts = [0] * 6
         self._heard_ms = self._fell_ms = time.ticks_ms()
         self._low_ms = self._looked_ms = self._doubts = self._first = 0
@@ -77,7 +77,7 @@ class Receiver:
         self._capture = Capture(spec.program, block, SAMPLE_HZ * TICKS_PER_SAMPLE, spec.pairs)
 
     def show(self, count: int, now_ms: int) -> None:
-        """A whole packet has filled `count` of `slots`, perhaps none."""
+        """A whole packet has filled `count` of `slots`, perhaps none. The rest are zero."""
         raise NotImplementedError
 
     def command(self, count: int) -> None:
@@ -92,13 +92,15 @@ class Receiver:
             state[_AT] = head
         elif head == state[_AT]:
             self._rest(now_ms)
-            return 1 if self.quiet_ms < _IDLE_MS else 5
+            return 2 if self.quiet_ms < _OVER_MS else 5
         else:
+            heap_lock()  # Or each larger function would search the heap for room for its locals.
             self._read(head, now_ms)
+            heap_unlock()
         capture.guard(head)
         self._heard_ms = now_ms
         self.quiet_ms = self._low_ms = self._looked_ms = 0
-        return 1
+        return 2
 
     def _read(self, head: int, now_ms: int) -> None:
         state, ring = self._job, self._capture.ring
@@ -120,6 +122,8 @@ class Receiver:
             at %= len(ring)
             quiet_ms = low_ms = 0
         state[_AT] = at
+        if state[_INDEX] > MAX_SLOTS:  # A line that never breaks must not count on into large integers.
+            state[_INDEX] = MAX_SLOTS + 1
 
     def _break(self, quiet_ms: int, low_ms: int, now_ms: int) -> None:
         held_low = low_ms >= _IDLE_MS
@@ -145,6 +149,7 @@ class Receiver:
         state[_SCALE], state[_INDEX] = (9 << 16) // rate.smoothed(), -self._first
         state[_BITS] = state[_VALUE] = 0
         clear(state, self._forget)
+        clear(self.slots, self._blank)
         self._begun, self._refused, self._settled = True, False, -1
 
     def _slots(self) -> int:
@@ -164,12 +169,14 @@ class Receiver:
         if not (self._begun and self._looked_ms < due_ms <= self.quiet_ms):
             return
         self._looked_ms = due_ms
+        heap_lock()
         if not self._is_command:
             verdict = self._verdict(self._doubts | _AFTER)
             if self.eager if verdict == _LEVELS else verdict == _OTHER or due_ms == _OVER_MS:
                 self._settle(verdict, now_ms)
         elif due_ms == _OVER_MS:
             self._end_command()
+        heap_unlock()
 
     def _verdict(self, doubts: int) -> int:
         state, rate, slots = self._job, self.rate, self._slots()
@@ -194,14 +201,18 @@ class Receiver:
         if verdict == _LEVELS and slots:
             self._whole, self._longest = slots, max(slots, self._longest)
             self.rate.confirm()
+            heap_unlock()
             self.show(self._filled(), now_ms)
+            heap_lock()
 
     def _end_command(self) -> None:
         self._open = self._begun = False
         intact = self._slots() > 4 and not (self._job[_FAULT] or self._job[_BITS])
         self._count(_COMMAND if intact else _CUT)
         if intact:
+            heap_unlock()
             self.command(self._filled())
+            heap_lock()
 
     def _count(self, verdict: int) -> None:
         self._counts[verdict] = self._counts[verdict] + 1 & 0x1FFFFFFF

@@ -7,9 +7,8 @@ from piolux.dmx_in.dao import shape
 from piolux.dmx_in.receiver import Receiver
 from piolux.framing import framing
 from piolux.hw import system
-from piolux.hw.memory import job, octets
+from piolux.hw.memory import octets
 from piolux.hw.transport import Loop, Once
-from piolux.kernels.bits import clear
 from piolux.show.feed import DMX_IN, Feed
 from piolux.spec import FIXTURE_BYTES
 
@@ -37,7 +36,6 @@ class Transcoder(Receiver):
         self._output = controller.show.by_name[spec.outputs[0]]
         self._feed = Feed(controller.show, "dmx in", DMX_IN, [self._output])
         self._colour = octets(FIXTURE_BYTES)
-        self._whole_buffer = job((0, len(self.slots)))
         self._state = ""
         self.settings = spec.settings
         controller.guarded(self._restore)
@@ -107,10 +105,7 @@ class Transcoder(Receiver):
         if self._state != "receiving":
             self._feed.released.clear()
         self._state = "receiving"
-        if count < FIXTURE_BYTES:
-            clear(self._colour, self._whole_buffer)
-            self._feed.put(self._colour, 0, FIXTURE_BYTES)
-        self._feed.put(self.slots, 0, count)
+        self._feed.put(self.slots, 0, FIXTURE_BYTES)
 
     def poll(self, now_ms: int) -> int:
         if not self._state:  # Only now has the power-on state had its turn.
