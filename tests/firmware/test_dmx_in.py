@@ -192,8 +192,8 @@ def test_a_framing_error_drops_its_packet(boot, damage):
 
 def test_a_packet_of_over_4096_slots_is_an_error(boot):
     rig = boot(config())
-    play(rig, packets([[9] * 4097, [9] * 4500, []], baud=500_000))
-    assert (history(rig, "a"), counts(rig)) == ([DARK], {"framing": 2})
+    play(rig, packets([[9] * 4097, [9] * 4500, [1] * 512], baud=500_000))
+    assert (history(rig, "a"), counts(rig)) == (shown([1] * 12), {"packets": 1, "framing": 2})
 
 
 @pytest.mark.parametrize("level", [0, 1])

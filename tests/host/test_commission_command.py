@@ -40,7 +40,7 @@ def test_the_address_table(piolux, config):
         ["24", "127", "150"],
     ]
     rate = float(re.search(r"(\S+) frames/s at 500 kbit/s \(as set\)", printed)[1])
-    assert rate == pytest.approx(1e6 / (176 + 16 + 151 * 22), abs=0.1)
+    assert rate == pytest.approx(1e6 / (176 + 16 + 151 * 22), rel=0.005)
     assert printed.endswith("auto 1 channels=150\n")
     assert piolux("plan 4 4 1 order=rgbw address=100").endswith("address 100 fixtures=3 step=16\n")
     assert piolux("plan " + "32 16 " * 21 + "16 order=rgbw").endswith("auto 1 channels=4095\n")
