@@ -16,9 +16,7 @@ from stream_rig import SILENCE_MS, at_repl, payload, shown
 
 CONFIG = {"output": [output("a", "ws2812b", 2, pixels=8), output("b", "sm16705pd", 3, pixels=2)]}
 FRAMES = np.repeat(np.random.default_rng(1).integers(0, 256, (12, 10), np.uint8), 3, axis=1)
-WORDS = (
-    "a b all save delete x rainbow red #ff00 speed=9 size= = : x:1 0 1 -1 255 65536 1e9 0x10 17mA 0.5 nan % \\".split()
-)
+WORDS = "a b all save delete x rainbow red #ff00 speed=9 size= = : x:1 0 1 -1 255 65536 1e9 0x10 17mA 0.5 nan % \\"
 
 
 def damaged(rng, content):

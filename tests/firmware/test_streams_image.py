@@ -138,15 +138,15 @@ def test_a_trickle_outlasts_the_watchdog(boot, image):
 
 
 @pytest.mark.long
-def test_24_outputs_of_300_pixels(boot, image):
+def test_24_outputs_of_300_pixels_leave_ram_for_half_a_frame(boot, image):
     pins = [*range(23), 26]
     rig = boot({"output": [output(f"s{pin}", "ws2812b", pin, pixels=300) for pin in pins]}, "micropython")
     rig.wires.recording = False
     data = payload(21600)
-    rig.board.send(tpm2(data))
+    rig.board.send(tpm2(data) + tpm2(data[:10800]))
     rig.board.run_until(lambda: not rig.board.usb.unsent, 1000)
     rig.wires.recording = True
     rig.wires.clear()
     rig.board.run(70)
-    assert counts(rig) == (1, 0, "")
-    assert shown(rig, "s26")[-1] == data[-900:]
+    assert counts(rig) == (1, 1, "(1 without RAM)")
+    assert shown(rig, "s11")[-1] == data[9900:10800]
