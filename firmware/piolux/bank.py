@@ -42,12 +42,15 @@ class Bank:
         self.tune()
         for output in self.outputs:
             framing.set_gain(output.lane, output.gain)
-        self._unstamped = 2
+        self._unstamped = 0
         self._fresh = True
         self._status_frames = framing.specs[0].gain_mode
         self.frames = 0  # Counts to 65535, then starts again.
         self.sent_ms = self._fresh_ms = time.ticks_ms()
         self.transport = (Loop if framing.looping else Once)(framing, block)
+        first, second = self.transport.buffers
+        framing.stamp(memoryview(first))
+        second[:] = first
 
     def tune(self, coming: "dict[Output, tuple[int, ...]] | None" = None) -> None:
         """Take up a change of gain. Count a `coming` gain if it is higher."""

@@ -55,7 +55,7 @@ def scope(board: Board, spec: Spec, report: Report) -> picture.Scope:
     """The start of the last frame, at a scale that shows its first bits."""
     kind = spec.chip.kind
     if kind == RZ:
-        span_ns = 32 * spec.chip.timing[4]
+        span_ns = 32.0 * spec.chip.timing[4]
     elif kind == DMX:
         span_ns = 1000 * (spec.break_us + spec.mark_us + 5 * spec.slot_gap_us) + 60e9 / spec.baud
     else:

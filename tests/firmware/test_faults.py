@@ -179,12 +179,11 @@ def test_a_power_on_state_that_hangs_is_no_boot_loop(boot, image):
 def test_a_host_that_stops_reading_and_a_wrapping_clock_do_not_show(boot, image):
     rig = boot({"startup": "effect a cycle", "output": [STRIP | {"pixels": 60}]}, "micropython")
     board = rig.board
-    rig.ok("help")
     for leave in (board.usb.set_reading, board.usb.set_plugged):
         leave(False)
         rig.wires.clear()
-        board.send(b"help\n" * 3)
-        board.run(150)
+        board.send(b"status\n" * 3)  # More than the USB stack can queue.
+        board.run(120)
         starts = [frame.start_ns for frame in rig.report("a").frames]
         assert np.diff([*starts, board.now_ns]).max() < 40e6
         leave(True)

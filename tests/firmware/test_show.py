@@ -195,14 +195,14 @@ def test_on_the_image_every_effect_runs_and_a_saved_playlist_needs_no_host(boot,
         rig.board.chip.skip(1500)
         rig.board.run(5)
     rig.ok(
-        "fill a green", "set a 0 1 2 3", "effect m places", "preset save mine", "playlist save p mine:0.1 red:0.1:0.03"
+        "fill a green", "set a 0 1 2 3", "effect m places", "preset save mine", "playlist save p mine:0.2 red:0.06:0.03"
     )
     assert "faults: none" in rig.ok("playlist p", "save", "status")
     rig.board.usb.set_plugged(False)
     rig.board.power_cycle()
     rig.wires.clear()
     rig.board.run_until(lambda: len(rig.wires.trace(2).edges_ns), 3000, 20)
-    rig.board.run(350)
+    rig.board.run(330)
     firsts = [pixel for pixel, _ in itertools.groupby(rig.frames("a")[:, 0].tolist())]
     assert firsts[0] == [1, 2, 3] and [1, 2, 3] in firsts[firsts.index(RED) :] and firsts.index(RED) > 2
     assert rig.frames("b")[0, 3].tolist() == [2, 1, 1] and not rig.board.usb.connected

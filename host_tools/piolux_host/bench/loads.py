@@ -30,23 +30,22 @@ def profile(controller, console):
     for _ in range(4):
         while not bank.transport.free():
             bank.transport.pump()
-        target = bank._staging or bank.transport.buffers[bank.transport.back]
+        buffer = bank.transport.buffers[bank.transport.back]
+        target = bank._staging or buffer
         a = now()
         controller.show.draw(bank, time.ticks_ms())
         b = now()
         bank.stages[0].shade(target, 32768, 0, True)
         c = now()
-        bank.send(time.ticks_ms())
+        for kernel, job in bank._passes:
+            kernel(buffer, job, target) if bank._staging else kernel(buffer, job)
         d = now()
-        while not bank.transport.free():
-            bank.transport.pump()
-        e = now()
         controller.step()
         console.serve(controller, 0)
         spent[0] += b - a
         spent[1] += c - b
-        spent[2] += d - c - (c - b)
-        spent[3] += now() - e
+        spent[2] += d - c
+        spent[3] += now() - d
     micropython.heap_unlock()
     return [time_us / 4 for time_us in spent]
 gc.collect()
@@ -129,8 +128,8 @@ def _under_traffic(board: Board, site: Installation, frame_ms: float) -> tuple[f
     for spec in site.config.outputs:
         report = probe.observe(board, spec)
         problems += [f"{spec.name}: {name}" for name in report.violation_counts]
-        if not report.frames or any(np.ptp(probe.levels(spec, frame), axis=0).max() > 1 for frame in report.frames):
-            problems.append(f"{spec.name}: a torn frame")
+        if not _rate(report) or any(np.ptp(probe.levels(spec, frame), axis=0).max() > 1 for frame in report.frames):
+            problems.append(f"{spec.name}: a torn or frozen frame")
     return slowest, problems
 
 

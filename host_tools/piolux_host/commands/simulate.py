@@ -16,6 +16,7 @@ from piolux_host.errors import UserError
 from piolux_host.installation import Installation
 from piolux_host.report_text import format_report, plural
 from piolux_host.textfile import read_text
+from piolux_host.trace import Trace
 
 _MAX_SCRIPT_BYTES = 1 << 20
 
@@ -98,7 +99,8 @@ def _report(board: Board, site: Installation, folder: Path) -> list[str]:
     status = board.command("status").removesuffix("\nok")
     print(f"\n{status}")
     failures = [line for line in status.split("\n") if line.startswith("fault: ")]
-    lights, scopes, wires, reports = {}, [], {}, {}
+    lights, scopes, reports = {}, [], {}
+    wires: dict[str, Trace] = {}
     for spec in site.config.outputs:
         report = reports[spec] = probe.observe(board, spec)
         print(f"\n== {spec.name} ==\n{format_report(report)}")

@@ -72,6 +72,7 @@ class MicroPythonBoard(Board):
             self.run_until(lambda: self.usb.connected, timeout_ms)
             self.usb.send(b"\r\x03")
             self.run(20)
+            self.received.clear()
             self.usb.send(b"\r\x01")
             self.run_until(lambda: self.received.endswith(_RAW_PROMPT), timeout_ms)
         self.received.clear()
