@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from install_rig import PICO, plugged
 from piolux_host import bundle, installation, probe, resources
 from piolux_host.boards import FLASH_START, SECTOR, all_boards
 from piolux_host.cli import main
@@ -16,7 +17,6 @@ from piolux_host.emulation.micropython import MicroPythonBoard
 from piolux_host.install import bootsel, micropython, uf2
 
 FIVE_CHIPS = resources.EXAMPLES / "five-chips.toml"
-PICO = all_boards()["pico"]
 ABSOLUTE = struct.pack("<8I", 0x0A324655, 0x9E5D5157, 0xA000, 0x10FFFF00, 256, 0, 2, 0xE48BFF57)
 ABSOLUTE += (b"\xef" * 256).ljust(476, b"\0") + struct.pack("<I", 0x0AB16F30)
 
@@ -204,7 +204,7 @@ def test_drives_are_looked_for_where_each_system_mounts_them(tmp_path, monkeypat
     assert Path("E:\\") in bootsel.mount_points("win32")
 
 
-def test_the_image_boots_and_typed_values_reach_all_five_chips_bit_for_bit(image, tmp_path):
+def test_the_image_boots_and_typed_values_reach_all_five_chips_bit_for_bit(image, tmp_path, capsys):
     assert main(["image", str(FIVE_CHIPS), "-o", str(tmp_path / "out.uf2")]) == 0
     specs = installation.load(FIVE_CHIPS).config.outputs
     with MicroPythonBoard((tmp_path / "out.uf2").read_bytes()) as board:
@@ -222,3 +222,10 @@ def test_the_image_boots_and_typed_values_reach_all_five_chips_bit_for_bit(image
             report = probe.observe(board, spec)
             assert report.violations == []
             assert probe.levels(spec, report.shown[-1]).reshape(-1).tolist() == typed[spec.name]
+
+        # The same boot also shows `piolux console` bringing a board back from the REPL, with its pixels.
+        board.send(b"\x03")
+        board.run_until(lambda: board.received.endswith(b">>> "), 500)
+        with plugged(board) as port:
+            assert main(["console", *port, "status"]) == 0
+        assert f"{specs[0].pixels} pixels, still" in capsys.readouterr().out
