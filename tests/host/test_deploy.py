@@ -35,6 +35,7 @@ def test_it_breaks_into_the_controller_sends_what_changed_and_keeps_what_was_sav
         assert words in told.printed
 
 
+@pytest.mark.long
 def test_a_second_deploy_breaks_in_again_and_finds_nothing_to_send(image):
     told = story(image)
     link = remote(told.board)
