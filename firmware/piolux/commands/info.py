@@ -23,10 +23,11 @@ def do_status(controller: "Controller", words: list[str]) -> str:
 def _running(controller: "Controller") -> list[str]:
     config, show, director = controller.config, controller.show, controller.director
     lines = ["board %s at %d MHz" % (config.board, system.clock_hz() // 1_000_000)]
-    sources: dict[str, list[str]] = {output.name: [] for output in show.outputs}
+    sources: dict[str, str] = {}
     for zone, fx in show.layers:
         for run in zone.runs:
-            sources[run[0]].append("effect " + fx.name + ("" if zone.name == run[0] else " on " + zone.name))
+            source = "effect " + fx.name if zone.name == run[0] else "effect %s on %s" % (fx.name, zone.name)
+            sources[run[0]] = sources[run[0]] + " + " + source if run[0] in sources else source
     load = 0
     for bank, rate in zip(controller.banks, controller.rates):
         framing = bank.framing
@@ -34,12 +35,23 @@ def _running(controller: "Controller") -> list[str]:
         lines.append("%s: %s; %d frames/s%s" % (bank.transport.hardware, framing.summary, rate, wire))
         for output in bank.outputs:
             spec, holder = output.spec, show.holders.get(output)
-            size = "%d %s" % (spec.pixels, "pixels" if spec.colours > 1 else "channels")
-            source = holder.name if holder else " + ".join(sources[output.name]) or "still"
-            line = "  %s: %s on GP%d, %s, %s" % (output.name, spec.chip_name, spec.pin, size, source)
+            unit = " pixels, " if spec.colours > 1 else " channels, "
+            source = holder.name if holder else sources.get(output.name, "still")
+            words = (
+                "  ",
+                output.name,
+                ": ",
+                spec.chip_name,
+                " on GP",
+                str(spec.pin),
+                ", ",
+                str(spec.pixels),
+                unit,
+                source,
+            )
+            lines.append("".join(words))  # In a full heap this is much faster than formatting.
             if gain.settable(spec):
-                line += ", gain " + " ".join([str(code) for code in output.gain])
-            lines.append(line)
+                lines[-1] += ", gain " + " ".join([str(code) for code in output.gain])
         for stage in bank.stages:
             load += stage.load
             if stage.limited and stage.level < controller.colour.level:

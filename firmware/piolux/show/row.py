@@ -34,7 +34,7 @@ class Row:
         _, first, self.count, reverse, self.x, self.y = piece
         self.width, self.height = zone.width, zone.height
         self.step = TURN // (fx.size or zone.width)
-        self.fx = fx
+        self.fx, self.zone = fx, zone
         self.tone, self.level = canvas.tone, canvas.level
         self.frame = frame
         self.placement: "array | None" = None

@@ -73,20 +73,22 @@ class Show:
 
     def _remove(self, layers: "list[tuple[Zone, Effect]]") -> None:
         if layers:
-            for zone, _ in layers:
+            zones = [zone for zone, _ in layers]
+            for zone in zones:
                 for run in zone.runs:
                     self.fills.pop(self.by_name[run[0]], None)
-            self.layers = [layer for layer in self.layers if layer not in layers]
-            self.arrange()
+            self.layers = [layer for layer in self.layers if layer[0] not in zones]
+            self.effects = list({fx for _, fx in self.layers})
+            for rows in self.rows.values():
+                rows[:] = [row for row in rows if row.zone not in zones]
 
     def start(self, zones: list[Zone], fx: "Effect") -> None:
         self.stop(zones)
-        self.layers += [(zone, fx) for zone in zones]
-        try:
-            self.arrange()
-        except MemoryError:
-            self.stop(zones)
-            raise
+        layers = [(zone, fx) for zone in zones]
+        for bank, rows in self._rows(layers, self._unheld()).items():
+            self.rows[bank] += rows
+        self.layers += layers
+        self.effects.append(fx)
 
     def fill(self, output: "Output", pixel: "array", first: int = 0, count: int = 0) -> None:
         output.fill(pixel, first, count)
@@ -108,21 +110,23 @@ class Show:
                 drawn[run[0]] += run[2]
         return {output for output in self.outputs if drawn[output.name] == output.spec.pixels}
 
-    def _rows(self, frames: "dict[Output, array]") -> "dict[Bank, list[Row]]":
+    def _rows(self, layers: "list[tuple[Zone, Effect]]", frames: "dict[Output, array]") -> "dict[Bank, list[Row]]":
         rows: "dict[Bank, list[Row]]" = {bank: [] for bank in self._banks}
-        for zone, fx in self.layers:
+        for zone, fx in layers:
             for piece in zone.pieces():
                 output = self.by_name[piece[0]]
                 if output in frames:
                     rows[self.bank_of[output]].append(Row(fx, zone, piece, output, frames[output], self._canvas))
         return rows
 
+    def _unheld(self) -> "dict[Output, array]":
+        return {output: output.frame for output in self.outputs if output not in self.holders}
+
     def arrange(self) -> None:
-        """Take up a change of `layers` or `holders`."""
-        self.effects = list({fx for _, fx in self.layers})
+        """Take up a change of `holders`."""
         for rows in self.rows.values():
             rows.clear()
-        self.rows = self._rows({output: output.frame for output in self.outputs if output not in self.holders})
+        self.rows = self._rows(self.layers, self._unheld())
 
     def fade(self, seconds: float) -> None:
         """From now on, blend what is lit into whatever is drawn next. With no RAM for it, cut."""
@@ -133,7 +137,7 @@ class Show:
                 if output.shown is output.frame:
                     output.shown = halves(len(output.frame))
                     output.shown[:] = output.frame
-            rows = self._rows({output: output.shown for output in moving}) if seconds else {}
+            rows = self._rows(self.layers, {output: output.shown for output in moving}) if seconds else {}
             fades = {bank: _Fade(int(1000 * seconds) + 1, rows[bank], moving) for bank in rows}
         except MemoryError:
             self._fault("too little RAM for a cross-fade; cutting instead")

@@ -149,10 +149,10 @@ class Console:
         return True
 
     def refuse_line(self) -> None:
-        self._reply("error: " + _NOT_TEXT)
+        self._reply("error: " + _NOT_TEXT + "\n")
 
     def _reply(self, text: str) -> None:
-        self.outbox.put((text + "\n").replace("\n", "\r\n").encode())
+        self.outbox.put(text.replace("\n", "\r\n").encode())
 
     def _finish(self, controller: "Controller") -> bool:
         if self._echoed:
@@ -168,8 +168,8 @@ class Console:
             if min(line) < 32 or max(line) >= _DELETE:
                 raise ValueError(_NOT_TEXT)
             reply = "" if line[:2] == b"# " else controller.execute(line.decode())
-            reply = reply + "\nok" if reply else "ok"
+            reply = reply + "\nok\n" if reply else "ok\n"
         except ValueError as error:
-            reply = "error: " + str(error).replace("\n", " ")
+            reply = "error: " + str(error).replace("\n", " ") + "\n"
         self._reply(reply)
         return True

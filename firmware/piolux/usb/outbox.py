@@ -21,18 +21,20 @@ class Outbox:
     def put(self, data: bytes) -> None:
         if not self.pending:
             self._moved_ms = time.ticks_ms()
-        self.pending = (self.pending + data)[-MAX_BYTES:]
+        self.pending += data
+        if len(self.pending) > MAX_BYTES:
+            self.pending = self.pending[-MAX_BYTES:]
 
     def send(self) -> None:
         begun = moved = time.ticks_us()
-        at = 0
+        at, view = 0, memoryview(self.pending)
         while at < len(self.pending):
             now = time.ticks_us()
             if time.ticks_diff(now, begun) > _TURN_US:
                 break
             if host_took_last_packet():
                 # Short of a whole packet, so that the host sees each transfer end.
-                self._write(self.pending[at : at + PACKET - 1])
+                self._write(view[at : at + PACKET - 1])
                 at += PACKET - 1
                 moved, self._moved_ms, self._stalled = time.ticks_us(), time.ticks_ms(), False
             elif self._stalled or time.ticks_diff(now, moved) > _PATIENCE_US:

@@ -24,16 +24,16 @@ _LOADS = {
     _SIXTEEN: (strips(16, 500, "ws2812b"), *_share(90)),
     "24 x 300 ws2812b": (strips(24, 300, "ws2812b"), *_share(95)),
     "1024 SM16726 at 25 MHz": (
-        [{"name": "dots", "chip": "sm16726", "pin": 0, "clock": 1, "pixels": 1024, "clock_hz": 25_000_000}],
+        [{"name": "o0", "chip": "sm16726", "pin": 0, "clock": 1, "pixels": 1024, "clock_hz": 25_000_000}],
         ">= 300 frames/s",
         lambda found: found.rate >= 300,
     ),
     "4096 slots at 750 kbit/s": (
-        [{"name": "bus", "chip": "sm17500p", "pin": 0, "baud": 750_000, "pixels": 1024, "order": "rgbw"}],
+        [{"name": "o0", "chip": "sm17500p", "pin": 0, "baud": 750_000, "pixels": 1024, "order": "rgbw"}],
         *_share(98),
     ),
     _PANEL: (
-        [{"name": "panel", "chip": "sm16227", "pin": 0, "clock": 11, "latch": 12, "oe": 13, "width": 64, "height": 32}],
+        [{"name": "o0", "chip": "sm16227", "pin": 0, "clock": 11, "latch": 12, "oe": 13, "width": 64, "height": 32}],
         "refresh >= 400 Hz",
         lambda found: found.wire_rate >= 400,
     ),
@@ -87,7 +87,7 @@ def _general_rows(
             max(slopes) <= 1.05 * min(slopes),
         ),
         ("Least free heap", ">= 16 KB", f"{free / 1024:.1f} KB", free >= _FREE_BYTES),
-        ("Slowest console reply under load", f"<= {_REPLY_MS} ms", f"{reply:.0f} ms", reply <= _REPLY_MS),
+        ("Slowest of `status`, `brightness`, `save`, `help` under load", f"<= {_REPLY_MS} ms", f"{reply:.0f} ms", reply <= _REPLY_MS),
     ]
 
 

@@ -52,6 +52,7 @@ gc.collect()
 free = gc.mem_free()
 print(json.dumps([profile(app.controller, app.console), free, app.controller.faults]))
 """
+_COLLECT = b"import gc\ndef draw(row, fx):\n row.gradient(fx.phase, 0)\n if not row.x + row.y: gc.collect()"
 _NEOPIXEL = """
 import machine, neopixel
 strip = neopixel.NeoPixel(machine.Pin(2), 500)
@@ -114,7 +115,7 @@ def _wire_rate(spec: Spec, report: Report) -> float:
 
 
 def _under_traffic(board: Board, site: Installation, frame_ms: float) -> tuple[float, list[str]]:
-    """With one colour on all pixels, a torn frame shows. Loading a command also collects garbage."""
+    """With one colour on all pixels, a torn frame shows."""
     simulation.type_commands(board, ["effect all cycle speed=2000"])
     board.run(3 * frame_ms)
     board.wires.clear()
@@ -123,7 +124,8 @@ def _under_traffic(board: Board, site: Installation, frame_ms: float) -> tuple[f
         begun = board.now_ns
         simulation.type_commands(board, [command])
         slowest = max(slowest, (board.now_ns - begun) / 1e6)
-    board.run(3 * frame_ms)
+    simulation.type_commands(board, ["effect o0 collect speed=2000"])
+    board.run(3 * frame_ms + 80)
     problems = []
     for spec in site.config.outputs:
         report = probe.observe(board, spec)
@@ -142,7 +144,7 @@ def rainbow(outputs: list[dict[str, Any]], traffic: bool = True) -> Measured:
     site = _installation(outputs)
     specs = site.config.outputs
     frame_ms = max(site.plan.banks[0].frame_us / 1000, 8 if specs[0].width else 3)
-    with emulation.start(site, "micropython") as board:
+    with emulation.start(site, "micropython", {"/effects/collect.py": _COLLECT}) as board:
         board.wires.recording = False
         simulation.type_commands(board, ["effect all rainbow"])
         board.wires.recording = True
