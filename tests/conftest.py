@@ -32,7 +32,7 @@ def image():
 
 @pytest.fixture(params=emulation.ENGINES)
 def engine(request):
-    """Runs a test on both engines. A boot of the image takes about 20 s of host time."""
+    """Runs a test on both engines. A boot of the image takes 20 to 30 s of host time."""
     if request.param == "micropython":
         request.getfixturevalue("image")
     return request.param

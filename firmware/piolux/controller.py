@@ -242,7 +242,7 @@ def _plan() -> "tuple[Config, list[Any], list[int]]":
 
     board = storage.read(storage.BOARD)
     config = validate(storage.read(storage.CONFIG), (board["name"],))
-    plan = Plan(config, board, system.clock_hz(1_000_000 * config.clock_mhz))
+    plan = Plan(config, board, system.clock_hz(1_000_000 * (config.clock_mhz or board["clock_mhz"])))
     return config, plan.banks, plan.blocks
 
 

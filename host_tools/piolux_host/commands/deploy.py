@@ -48,8 +48,6 @@ def _update(remote: Remote, loaded: Installation, files: bundle.Files, lacking: 
     update = deploy.plan(remote, present, files)
     if update.files or update.stale:
         deploy.apply(remote, update)
-    # A soft reset keeps the clock that the last config chose.
-    remote.run(f"machine.freq() == {loaded.plan.hz} or machine.freq({loaded.plan.hz})")
     size = sum(map(len, update.files.values()))
     print(f"sent {plural(len(update.files), 'file')} ({size:,} bytes), removed {len(update.stale)}")
     for path, copy in update.kept.items():

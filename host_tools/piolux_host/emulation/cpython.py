@@ -3,6 +3,7 @@
 Firmware blocks, so it has a thread; that thread and the caller's take turns and never run together.
 """
 
+import ctypes
 import queue
 import tempfile
 import threading
@@ -13,9 +14,10 @@ from types import CodeType
 from typing import Any
 
 from piolux_host import resources
-from piolux_host.emulation.board import Board, BoardError
+from piolux_host.emulation.board import Board, BoardError, BoardTimeout
 from piolux_host.emulation.runtime import Runtime, compiled
 
+STUCK_SECONDS = 10.0  # Of host time, with no board time passing.
 _IDLE_NS = 1e6
 
 
@@ -80,7 +82,16 @@ class CPythonBoard(Board):
     def run(self, ms: float) -> None:
         self._deadline = self.now_ns + ms * 1e6
         self._go.put(None)
-        self._paused.get()
+        while True:
+            before_ns = self.now_ns
+            try:
+                return self._paused.get(timeout=STUCK_SECONDS)
+            except queue.Empty:
+                if self.now_ns == before_ns:
+                    self._powered = False
+                    thread = ctypes.c_ulong(self._thread.ident or 0)
+                    ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, ctypes.py_object(_PowerCut))
+                    raise BoardTimeout("Python code on the board, such as an effect, never returns") from None
 
     def send(self, data: bytes) -> None:
         self.runtime.stdin += data
