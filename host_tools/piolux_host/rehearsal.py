@@ -22,6 +22,7 @@ _STORES = {
     "preset": (storage.PRESETS, storage.SEQUENCES),
     "playlist": (storage.PLAYLISTS,),
 }
+_NATIVE = re.compile(rb"@micropython\.(native|viper|asm_thumb)")
 _UNKNOWN = re.compile(rf"unknown ({'|'.join(_STORES)}) '([^']*)'")
 
 
@@ -53,10 +54,16 @@ def _rehearse(installation: Installation, files: Mapping[str, bytes]) -> list[st
         print("note: this needs more than the emulated Pico has, so its commands are not checked", file=sys.stderr)
         return []
     try:
-        with emulation.start(emulated, "cpython", files) as board:
+        with emulation.start(emulated, "cpython", portable(files)) as board:
             return list(dict.fromkeys(_mistakes(board, emulated)))
     except BoardTimeout as error:
         raise UserError(f"the controller stopped answering; does an effect's draw() never return? ({error})") from error
+
+
+def portable(files: Mapping[str, bytes]) -> dict[str, bytes]:
+    """CPython cannot run an effect that has viper or assembly in it, so there it draws nothing."""
+    native = [path for path, content in files.items() if path.endswith(".py") and _NATIVE.search(content)]
+    return {**files, **dict.fromkeys(native, b"def draw(row, fx): pass")}
 
 
 def _emulated(installation: Installation) -> Installation | None:

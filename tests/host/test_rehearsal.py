@@ -1,6 +1,7 @@
 import pytest
 
 from piolux_host import installation, rehearsal
+from piolux_host.emulation import cpython
 from piolux_host.errors import UserError
 from rig import output
 
@@ -55,3 +56,18 @@ def test_an_update_refuses_at_once_what_no_file_can_mend():
 def test_what_only_a_pico_2_can_hold_passes_with_a_note(capsys):
     rehearsal.check(config(board="pico2", output=[output("long", "ws2812b", 2, pixels=16000)]), {})
     assert "not checked" in capsys.readouterr().err
+
+
+def with_own_effect(source):
+    return config(startup="effect strip own"), {"/effects/own.py": source}
+
+
+def test_an_effect_that_never_returns_is_refused(monkeypatch):
+    monkeypatch.setattr(cpython, "STUCK_SECONDS", 0.5)
+    with pytest.raises(UserError, match="never returns"):
+        rehearsal.check(*with_own_effect(b"def draw(row, fx):\n while True: pass"))
+
+
+def test_a_viper_effect_is_no_mistake():
+    source = b"import micropython\n@micropython.viper\ndef draw(row, fx):\n ptr16(row.rgb)[0] = 1"
+    assert rehearsal.check_for_update(*with_own_effect(source)) == []

@@ -86,7 +86,7 @@ def run(args: argparse.Namespace) -> int:
         print(f"FAIL: the board does not answer: {error}")
         return 1
     if args.preview:
-        first, *rest = pictures = simulation.preview(site, files, commands, args.preview)
+        first, *rest = pictures = simulation.preview(site, rehearsal.portable(files), commands, args.preview)
         durations = [frame.info["duration"] for frame in pictures]
         first.save(args.out / "preview.gif", save_all=True, append_images=rest, duration=durations, loop=0)
         print(f"wrote {args.out / 'preview.gif'}")
