@@ -5,6 +5,8 @@ import json
 import os
 import sys
 
+import micropython
+
 
 def finish_deploy() -> None:
     """Carry out a committed deploy. After a power cut it starts over, and passes the steps that were done."""
@@ -28,6 +30,7 @@ if __name__ == "__main__":
     if sys.implementation.version[:2] < (1, 25):
         print("error: piolux needs MicroPython 1.25 or later; flash a new image with `piolux flash`")
     else:
+        micropython.kbd_intr(-1)  # A running stream may hold 0x03; a real Ctrl-C waits for the console.
         gc.threshold(20_000)  # Collect early: what lives then stays packed, and leaves room for large buffers.
         from piolux.app import main
 

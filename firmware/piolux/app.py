@@ -35,12 +35,11 @@ class App:
     def run(self) -> None:
         """Run the show and the console until Ctrl-C. The outputs keep their last frame."""
         try:
+            micropython.kbd_intr(-1)  # A 0x03 may be pixel data.
             self.controller.resume()
             while True:
                 if self.controller.reloading:
-                    micropython.kbd_intr(_CTRL_C)
                     self._reload()
-                micropython.kbd_intr(-1)  # A 0x03 may be pixel data.
                 claims.watch(False)
                 controller, console = self.controller, self.console
                 while not controller.reloading:

@@ -158,8 +158,11 @@ def test_the_watchdog_ends_a_hang_but_leaves_the_repl_alone(boot, image):
     board.send(b"effect a hang\n")
     board.run_until(lambda: board.resets, 700, 20)
     board.received.clear()
+    board.run(300)
+    board.send(b"Ada\x00\x00\x55\x03\x03\x03")  # A sender that was never stopped meets the start.
     board.wait_for_console()
     assert "restarted by the watchdog after a hang (1 in a row)" in rig.ok("status") and blinks(rig)
+    assert rig.board.resets == 1 and "1 Adalight frames, 0 dropped" in rig.ok("status")
 
 
 @pytest.mark.long

@@ -35,7 +35,17 @@ def sigrok(tmp_path_factory):
     assert simulate(folder, *COMMANDS, "--preview", "0") == 0
 
     def decode(decoder, annotation, sample_ns=50):
-        command = ["sigrok-cli", "-I", f"vcd:downsample={sample_ns}", "-i", folder / "wires.vcd", "-P", decoder, "-A", annotation]
+        command = [
+            "sigrok-cli",
+            "-I",
+            f"vcd:downsample={sample_ns}",
+            "-i",
+            folder / "wires.vcd",
+            "-P",
+            decoder,
+            "-A",
+            annotation,
+        ]
         return subprocess.run(command, capture_output=True, text=True, check=True).stdout
 
     return decode

@@ -87,7 +87,12 @@ def _general_rows(
             max(slopes) <= 1.05 * min(slopes),
         ),
         ("Least free heap", ">= 16 KB", f"{free / 1024:.1f} KB", free >= _FREE_BYTES),
-        ("Slowest of `status`, `brightness`, `save`, `help` under load", f"<= {_REPLY_MS} ms", f"{reply:.0f} ms", reply <= _REPLY_MS),
+        (
+            "Slowest of `status`, `brightness`, `save`, `help` under load",
+            f"<= {_REPLY_MS} ms",
+            f"{reply:.0f} ms",
+            reply <= _REPLY_MS,
+        ),
     ]
 
 
