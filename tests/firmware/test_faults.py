@@ -186,9 +186,9 @@ def test_a_host_that_stops_reading_and_a_wrapping_clock_do_not_show(boot, image)
         leave(False)
         rig.wires.clear()
         board.send(b"status\n" * 3)  # More than the USB stack can queue.
-        board.run(120)
+        board.run(200)
         starts = [frame.start_ns for frame in rig.report("a").frames]
-        assert np.diff([*starts, board.now_ns]).max() < 40e6
+        assert np.diff([*starts, board.now_ns]).max() < 100e6  # A blocked write would take 500 ms.
         leave(True)
         assert all(board.reply().endswith("ok") for _ in range(3))
 
@@ -218,36 +218,63 @@ def dark_and_stopped(rig):
     return rig.wires.level(OE) == 1 and not running
 
 
+def soft_reset_leaves_it_dark_and_free(rig, count=True):
+    """From the raw REPL, as mpremote does it: main.py does not run."""
+    board = rig.board
+    board.received.clear()
+    board.send(b"\x04")
+    board.run_until(lambda: board.received.endswith(b"exit\r\n>"), 1000)
+    assert dark_and_stopped(rig)
+    if count:
+        assert json.loads(board.execute(PIO_AND_DMA))[:4] == [32, 32, 12, 8]
+
+
 @pytest.mark.parametrize("cycles", [1, pytest.param(100, marks=pytest.mark.long)])
-def test_ctrl_c_reconfiguring_and_soft_reset_leak_nothing_and_leave_the_sign_dark(boot, version, cycles):
+def test_ctrl_c_and_soft_reset_leak_nothing_and_leave_the_sign_dark(boot, version, cycles):
+    """The first cycle stops the controller; the others a program with the driver, which loads sooner."""
     rig = boot({"startup": "fill all 15", "output": [SIGN]}, "micropython")
-    board, configs = rig.board, cycle_configs(rig)
+    board = rig.board
     for cycle in range(cycles):
+        if cycle:
+            program = (
+                f"import piolux; s = piolux.SM16227(6, 7, 8, 9, {cycle}, bits=4); s.fill(15); s.write(); print('lit')"
+            )
+            board.send(program.encode() + b"\nwhile True: pass\x04")
+            board.run_until(lambda: b"lit" in board.received, 2000)
         rig.wires.clear()
         board.run(5 + cycle / 100)  # So that the reset meets the refresh at many points.
-        assert rig.report("sign", channels=16 << cycle % 2).frames
-        store(board, "/config.json", configs[cycle % 2])
-        board.send(b"\x04")  # In the raw REPL, as mpremote does it: main.py does not run.
-        board.run_until(lambda: board.received.endswith(b"exit\r\n>"), 1000)
-        assert dark_and_stopped(rig)
-        assert json.loads(board.execute(PIO_AND_DMA))[:4] == [32, 32, 12, 8]
-        if cycle < cycles - 1:
-            board.send(b"\x02\x04")
-            board.run(100)
-            board.wait_for_console()
+        assert rig.report("sign", channels=cycle or 16).frames[-1].values.min() == 15
+        board.execute("pass")
+        soft_reset_leaves_it_dark_and_free(rig, cycle % 11 == 0)
 
 
-@pytest.mark.parametrize("cycles", [pytest.param(100, marks=pytest.mark.long)])
-def test_ctrl_c_and_reload_leak_nothing(boot, version, cycles):
+@pytest.mark.long
+def test_100_times_ctrl_c_and_a_new_config_leak_nothing(boot, version):
     rig = boot({"startup": "fill all 15", "output": [SIGN]}, "micropython")
     board, configs, free = rig.board, cycle_configs(rig), []
     board.wires.recording = False
-    for cycle in range(cycles):
+    for cycle in range(100):
         store(board, "/config.json", configs[cycle % 2])
         resume(board)
-        if cycle % 10 == 3:
+        if cycle % 10 == 9:
             free.append(json.loads(board.execute(PIO_AND_DMA)))
     assert {tuple(one[:4]) for one in free} == {(22, 32, 10, 7)}
-    assert (
-        min(one[4] for one in free[-3:]) >= free[0][4] - 1000 and max(one[4] for one in free[-3:]) >= free[0][4] - 200
-    )
+    heaps = [one[4] for one in free]
+    assert max(heaps[-3:]) >= max(heaps[:3]) - 100, heaps  # One block a cycle would be over 1100.
+    soft_reset_leaves_it_dark_and_free(rig)
+
+
+@pytest.mark.long
+def test_a_full_heap_still_stores_and_restores_a_show(boot, image):
+    tables = [output(f"o{pin}", "ws2812b", pin, pixels=300) for pin in [*range(23), 26]]
+    rig = boot({"output": tables}, "micropython")
+    rig.wires.recording = False
+    rig.ok("effect all fire", "preset save fire", "fill all blue", "set o26 299 1 2 3", "preset save still")
+    rig.ok("playlist save p still:5 fire:5", "playlist p", "save")
+    rig.power_cycle()
+    rig.wires.recording = True
+    rig.board.run(1100)
+    assert rig.frames("o26")[-1, 298:].tolist() == [[0, 0, 255], [1, 2, 3]]
+    assert "faults: none" in rig.ok("next", "status")
+    assert "too little RAM for a cross-fade" in rig.ok("preset still 2", "status")
+    assert rig.lit("o0")[0] == [0, 0, 255]

@@ -105,6 +105,7 @@ def test_an_effect_that_raises_is_stopped_while_the_rest_run(boot, body):
 def test_a_cross_fade_is_linear_and_ends_on_its_target(boot):
     rig = boot(TWO | {"preset": [*PRESETS, {"name": "dim", "commands": ["fill all blue", "brightness 20"]}]})
     rig.ok("preset red", "preset blue 10")
+    rig.board.run(2)
     for share in (0.2, 0.4, 0.6, 0.8):
         assert later(rig, 1988)[0] == pytest.approx([255 * (1 - share), 0, 255 * share], abs=3)
     assert later(rig, 2100) == [BLUE] * 12
@@ -116,6 +117,7 @@ def test_a_cross_fade_is_linear_and_ends_on_its_target(boot):
 def test_the_old_effect_keeps_moving_while_it_fades_out(boot):
     rig = boot(TWO | {"preset": {"name": "dark", "commands": []}})
     rig.ok("effect all cycle", "preset dark 8")
+    rig.settle()
     assert later(rig, 1320)[0] == pytest.approx([0, 255 * 5 / 6, 0], abs=15)
     assert later(rig, 1320)[0] == pytest.approx([0, 0, 255 * 4 / 6], abs=15)
 
@@ -191,18 +193,20 @@ def test_on_the_image_every_effect_runs_and_a_saved_playlist_needs_no_host(boot,
     segment = {"name": "m", "parts": ["b"], "width": 3, "serpentine": True}
     rig = boot(TWO | {"segment": segment, "preset": PRESETS}, "micropython", PLACES)
     for name in EFFECTS:
-        rig.ok(f"effect a {name}", f"effect m {name} speed=-9000 size=1")
+        rig.ok(f"effect a {name} speed=-9000 size=1 color=red")
+        if name in ("rainbow", "rain", "fire"):  # These draw a matrix in another way.
+            rig.ok(f"effect m {name} color=red")
         rig.board.chip.skip(1500)
         rig.board.run(5)
     rig.ok(
-        "fill a green", "set a 0 1 2 3", "effect m places", "preset save mine", "playlist save p mine:0.2 red:0.06:0.03"
+        "fill a green", "set a 0 1 2 3", "effect m places", "preset save mine", "playlist save p mine:0.1 red:0.15:0.03"
     )
     assert "faults: none" in rig.ok("playlist p", "save", "status")
     rig.board.usb.set_plugged(False)
     rig.board.power_cycle()
     rig.wires.clear()
     rig.board.run_until(lambda: len(rig.wires.trace(2).edges_ns), 3000, 20)
-    rig.board.run(330)
+    rig.board.run(400)
     firsts = [pixel for pixel, _ in itertools.groupby(rig.frames("a")[:, 0].tolist())]
     assert firsts[0] == [1, 2, 3] and [1, 2, 3] in firsts[firsts.index(RED) :] and firsts.index(RED) > 2
     assert rig.frames("b")[0, 3].tolist() == [2, 1, 1] and not rig.board.usb.connected

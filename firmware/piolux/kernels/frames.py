@@ -70,7 +70,8 @@ def widen(r0, r1, r2):
 def place(r0, r1, r2):
     # place(frame, rgb, job): copy RGB pixels to pixels of 1, 3, 4 or 5 channels, in either direction.
     # One channel takes the mean of luma and the brightest colour: hues differ, and none is dark.
-    # White takes what all three share, if `extract` is -1 and not 0, and two whites share it by `cool` and `warm`, of 65536.
+    # White takes what all three share, if `extract` is -1 and not 0.
+    # Two whites share it by `cool` and `warm`, of 65536.
     # Job: pixels, byte offset, stride, channels, extract, cool, warm.
     ldr(r3, [r2, 0])
     mov(r4, 6)

@@ -76,8 +76,14 @@ class Director:
 
     def start_playlist(self, name: str) -> None:
         self._steps = _library().playlist(self._config, name)
-        self.playlist, self._index, self._due_ms = name, -1, time.ticks_ms()
+        self.playlist, self._index = name, -1
+        self._step_afresh()
+
+    def _step_afresh(self) -> None:
+        """Off the playlist's beat, a step gets its whole time after it has loaded."""
+        self._due_ms = 0
         self._step()
+        self._due_ms = time.ticks_add(time.ticks_ms(), self._due_ms)
 
     def _step(self) -> None:
         """A step that cannot be shown is reported, and the one before stays for its time."""
@@ -91,8 +97,7 @@ class Director:
 
     def next(self) -> None:
         if self.playlist:
-            self._due_ms = time.ticks_ms()
-            self._step()
+            self._step_afresh()
             return
         names = _library().presets(self._config)
         if not names:

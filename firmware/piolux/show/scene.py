@@ -24,8 +24,13 @@ class Scene:
 
     @classmethod
     def read(cls, path: str) -> "Scene":
-        with open(path, "rb") as file:
-            line = file.readline(storage.MAX_JSON_BYTES + 1)
+        line = b""
+        with open(path, "rb") as file:  # Not `readline`, which would allocate its whole limit.
+            while not line.endswith(b"\n") and len(line) <= storage.MAX_JSON_BYTES:
+                text, end, _ = file.read(512).partition(b"\n")
+                if not (text or end):
+                    break
+                line += text + end
         header = storage.parse(line, path, storage.SCENE_VERSION)
         try:
             scene = cls([command.strip() for command in header["commands"]])

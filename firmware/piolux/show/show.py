@@ -166,6 +166,8 @@ class Show:
         self._render(self.rows[bank])
         fade = self._fades.get(bank)
         if fade:
+            if fade.end_ms < 0:  # Its time runs from the first frame, however long the preset took to load.
+                fade.end_ms = time.ticks_add(now_ms, fade.whole_ms)
             left_ms = time.ticks_diff(fade.end_ms, now_ms)
             if left_ms <= 0:
                 self._end_fade(bank)
@@ -204,6 +206,6 @@ class Show:
 class _Fade:
     def __init__(self, whole_ms: int, rows: list[Row], moving: "set[Output]") -> None:
         self.whole_ms = self.left_ms = whole_ms
-        self.end_ms = time.ticks_add(time.ticks_ms(), whole_ms)
+        self.end_ms = -1
         self.rows = rows
         self.moving = moving
