@@ -273,6 +273,7 @@ def test_a_full_heap_still_stores_and_restores_a_show(boot, image):
     rig.ok("playlist save p still:5 fire:5", "playlist p", "save")
     rig.power_cycle()
     rig.wires.recording = True
+    rig.wires.clear()
     rig.board.run(1100)
     assert rig.frames("o26")[-1, 298:].tolist() == [[0, 0, 255], [1, 2, 3]]
     assert "faults: none" in rig.ok("next", "status")

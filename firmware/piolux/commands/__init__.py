@@ -3,6 +3,8 @@
 A command checks all its words before it changes anything, and raises ValueError with what would be right.
 """
 
+import gc
+
 from piolux import text
 from piolux.modules import load, unload
 
@@ -11,6 +13,7 @@ if TYPE_CHECKING:
     from piolux.controller import Controller
 
 _MANY = 1 << 16
+_NOT_TWICE = ("next", "commission")
 
 # Name: module, least and most words. commands/help.py describes each.
 COMMANDS = {
@@ -48,4 +51,13 @@ def execute(controller: "Controller", line: str) -> str:
         raise ValueError("too %s words; write: %s" % ("few" if len(words) < least else "many", usage(name)))
     if module not in ("info", "help") and not controller.banks:
         raise ValueError("no output is running: " + controller.faults[0])
+    try:
+        return load("piolux.commands." + module, "do_" + name)(controller, words) or ""
+    except MemoryError:
+        if name in _NOT_TWICE:
+            raise
+    # In a full heap, the code of earlier commands makes way.
+    others = {entry[0] for entry in COMMANDS.values()} - {module, "info"}
+    unload("piolux.show.library", "piolux.show.scene", *["piolux.commands." + other for other in others])
+    gc.collect()
     return load("piolux.commands." + module, "do_" + name)(controller, words) or ""
