@@ -1,8 +1,8 @@
 """The `[dmx_in]` table."""
 
 from piolux import gain, programs, text
-from piolux.dmx_in import MAX_SLOTS, InputSpec
 from piolux.framing.base import Program
+from piolux.input_spec import MAX_SLOTS, InputSpec
 from piolux.spec import DMX, FIXTURE_BYTES, RZ
 
 TYPE_CHECKING = False
@@ -51,7 +51,7 @@ class DmxIn:
             spec.settings = {}
             spec.size = min(MAX_SLOTS + 1 - spec.address, sum(o.channels * o.bytes_per_channel for o in fed))
         else:
-            from piolux.dmx_in.dao import shape
+            from piolux.dao import shape
 
             _check_dao(table, fed)
             spec.settings, spec.size = _settings(table, fed[0], spec), FIXTURE_BYTES

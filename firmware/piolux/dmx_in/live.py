@@ -8,7 +8,7 @@ from piolux.show.feed import DMX_IN, Feed
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from piolux.controller import Controller
-    from piolux.dmx_in import InputSpec
+    from piolux.input_spec import InputSpec
 
 
 class Live(Receiver):

@@ -4,7 +4,7 @@ That low is nine bits under start code 0. Another start code has fewer, and so r
 a higher rate: 0xCC at 250 kbit/s begins exactly as 0 does at 750. The other pulses tell them apart.
 """
 
-from piolux.dmx_in import SAMPLE_HZ
+from piolux.input_spec import SAMPLE_HZ
 from piolux.kernels.pulses import misfit
 
 TYPE_CHECKING = False

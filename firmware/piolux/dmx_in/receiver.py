@@ -9,16 +9,16 @@ import time
 
 from micropython import const, heap_lock, heap_unlock
 
-from piolux.dmx_in import MAX_SLOTS, SAMPLE_HZ, TICKS_PER_SAMPLE
 from piolux.dmx_in.rate import LOWS, ZERO, Rate
 from piolux.hw.capture import Capture
 from piolux.hw.memory import addressof, job, octets, words
+from piolux.input_spec import MAX_SLOTS, SAMPLE_HZ, TICKS_PER_SAMPLE
 from piolux.kernels.bits import clear
 from piolux.kernels.pulses import read_slots
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from piolux.dmx_in import InputSpec
+    from piolux.input_spec import InputSpec
 
 # The job of `read_slots`.
 _AT = const(0)

@@ -3,7 +3,7 @@
 import json
 
 from piolux import fixture_settings, storage
-from piolux.dmx_in.dao import shape
+from piolux.dao import shape
 from piolux.dmx_in.receiver import Receiver
 from piolux.framing import framing
 from piolux.hw import system
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from piolux.controller import Controller
-    from piolux.dmx_in import InputSpec
+    from piolux.input_spec import InputSpec
 
 PATH, VERSION = "/transcoder.json", 1
 _LOST_MS = 2000
