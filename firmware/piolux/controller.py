@@ -8,9 +8,8 @@ from micropython import heap_lock, heap_unlock
 from piolux import commands, storage
 from piolux.bank import Bank
 from piolux.colour import FULL, Colour
-from piolux.commands import info  # noqa: F401  Loaded now, so that `status` is quick and needs no RAM for it.
 from piolux.hw import claims, system
-from piolux.modules import unload
+from piolux.modules import load, unload
 from piolux.panel import Button, FaultLed
 from piolux.power import Supply
 from piolux.show.director import Director
@@ -57,6 +56,8 @@ class Controller:
 
     def start(self) -> None:
         hangs = self.watchdog.hangs
+        load("piolux.commands.info", "do_status")  # Later, in a full heap, these two would be slow to load.
+        load("piolux.commands.save", "do_save")
         try:
             if hangs > _HANGS_TO_STAY_DARK:
                 raise ValueError("it hung even without the show")

@@ -110,7 +110,7 @@ def _wire_rate(spec: Spec, report: Report) -> float:
         bits = spec.channels * spec.bits + len(report.frames[-1].trailer or "")
         return 1e9 / (bits * timings["period"].least + (timings["reset"].window.low or 0))
     if spec.chip.kind == DMX:
-        return 1 / ((spec.slots + 1) * 11 / spec.baud + 104e-6)
+        return 1 / ((spec.slots + 1) * 11 / timings["bit rate"].most + 104e-6)  # With the least break and mark.
     return 1e9 / float(np.min(np.diff([frame.start_ns for frame in report.frames]))) if spec.width else 0
 
 
