@@ -36,9 +36,9 @@ COMMANDS = {
 
 
 def usage(name: str) -> str:
-    arguments = load("piolux.commands.help", "USAGE")[name][0]
+    line = load("piolux.commands.help", "line_of")(name)
     unload("piolux.commands.help")
-    return ("%s %s" % (name, arguments)).strip()
+    return line.partition(": ")[0]
 
 
 def execute(controller: "Controller", line: str) -> str:

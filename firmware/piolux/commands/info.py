@@ -1,6 +1,7 @@
 """status and reload, which work even when no output does."""
 
 import gc
+import io
 
 from piolux import __version__, gain
 from piolux.colour import FULL
@@ -8,21 +9,29 @@ from piolux.hw import system
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from piolux.controller import Controller
+    from piolux.spec import Spec
+
+    Write = Callable[[str], object]
 
 
 def do_status(controller: "Controller", words: list[str]) -> str:
-    free = gc.mem_free() // 1024
-    lines = ["piolux %s, up %d s, %d KB free" % (__version__, controller.seconds, free)]
+    """Written piece by piece into one buffer: in a full heap, each longer string is a slow search for room."""
+    text = io.StringIO(400 + 60 * sum([len(bank.outputs) + 2 for bank in controller.banks]))  # type: ignore[arg-type]
+    text.write("piolux %s, up %d s, %d KB free" % (__version__, controller.seconds, gc.mem_free() // 1024))
     if controller.banks:
-        lines += _running(controller)
-    lines += ["fault: " + fault for fault in controller.faults] or ["faults: none"]
-    return "\n".join(lines)
+        _running(controller, text.write)
+    for fault in controller.faults:
+        text.write("\nfault: " + fault)
+    text.write("" if controller.faults else "\nfaults: none")
+    return text.getvalue()
 
 
-def _running(controller: "Controller") -> list[str]:
+def _running(controller: "Controller", write: "Write") -> None:
     config, show, director = controller.config, controller.show, controller.director
-    lines = ["board %s at %d MHz" % (config.board, system.clock_hz() // 1_000_000)]
+    write("\nboard %s at %d MHz" % (config.board, system.clock_hz() // 1_000_000))
     sources: dict[str, str] = {}
     for zone, fx in show.layers:
         for run in zone.runs:
@@ -31,35 +40,35 @@ def _running(controller: "Controller") -> list[str]:
     load = 0
     for bank, rate in zip(controller.banks, controller.rates):
         framing = bank.framing
-        wire = (", refreshed at %.1f Hz" if framing.looping else " of %.1f") % (1e6 / framing.frame_us)
-        lines.append("%s: %s; %d frames/s%s" % (bank.transport.hardware, framing.summary, rate, wire))
+        write("\n%s: %s; %d frames/s" % (bank.transport.hardware, framing.summary, rate))
+        write((", refreshed at %.1f Hz" if framing.looping else " of %.1f") % (1e6 / framing.frame_us))
         for output in bank.outputs:
-            spec, holder = output.spec, show.holders.get(output)
-            unit = " pixels, " if spec.colours > 1 else " channels, "
-            source = holder.name if holder else sources.get(output.name, "still")
-            words = (
-                "  ",
-                output.name,
-                ": ",
-                spec.chip_name,
-                " on GP",
-                str(spec.pin),
-                ", ",
-                str(spec.pixels),
-                unit,
-                source,
-            )
-            lines.append("".join(words))  # In a full heap this is much faster than formatting.
-            if gain.settable(spec):
-                lines[-1] += ", gain " + " ".join([str(code) for code in output.gain])
+            holder = show.holders.get(output)
+            _output(output.spec, write)
+            write(holder.name if holder else sources.get(output.name, "still"))
+            if gain.settable(output.spec):
+                write(", gain")
+                for code in output.gain:
+                    write(" %d" % code)
         for stage in bank.stages:
             load += stage.load
             if stage.limited and stage.level < controller.colour.level:
-                lines.append("  power limit: dimmed to %d %%" % (100 * stage.level // FULL))
-    line = "brightness %.4g %%, gamma %g, %d mA" % (100 * controller.colour.level / FULL, config.gamma, load)
-    lines.append(line + (" of %d" % config.max_ma if config.max_ma else ""))
-    lines += ["%s %s" % pair for pair in (("playlist", director.playlist), ("preset", director.preset)) if pair[1]]
-    return lines + [line for line in [source.status() for source in controller.sources] if line]
+                write("\n  power limit: dimmed to %d %%" % (100 * stage.level // FULL))
+    write("\nbrightness %.4g %%, gamma %g, %d mA" % (100 * controller.colour.level / FULL, config.gamma, load))
+    write(" of %d" % config.max_ma if config.max_ma else "")
+    lines = ["%s %s" % pair for pair in (("playlist", director.playlist), ("preset", director.preset)) if pair[1]]
+    for line in lines + [source.status() for source in controller.sources]:
+        write(line and "\n" + line)
+
+
+def _output(spec: "Spec", write: "Write") -> None:
+    write("\n  ")
+    write(spec.name)
+    write(": ")
+    write(spec.chip_name)
+    write(" on GP%d, " % spec.pin)
+    write(str(spec.pixels))
+    write(" pixels, " if spec.colours > 1 else " channels, ")
 
 
 def do_reload(controller: "Controller", words: list[str]) -> None:

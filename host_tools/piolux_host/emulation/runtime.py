@@ -3,6 +3,7 @@
 import builtins
 import gc
 import hashlib
+import io
 import os
 from collections.abc import Callable
 from functools import cache
@@ -49,7 +50,7 @@ class Runtime:
             "gc": SimpleNamespace(
                 collect=lambda: gc.collect(1), mem_free=self.ram.free_bytes, threshold=lambda size: None
             ),
-            "io": SimpleNamespace(IOBase=object),
+            "io": SimpleNamespace(IOBase=object, StringIO=lambda room: io.StringIO()),
             "machine": stand_ins.machine_module(chip, mem32, self._call, flash_id),
             "micropython": SimpleNamespace(
                 heap_lock=int, heap_unlock=int, const=lambda v: v, asm_thumb=self._thumb, kbd_intr=lambda c: None
