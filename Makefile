@@ -10,7 +10,7 @@ demo: $(READY)  ## All five chips on an emulated Pico, to a timing report and pi
 test: $(READY)
 	$(BIN)/pytest -n auto --dist worksteal
 
-test-long: $(READY)  ## The fault trials and other tests that take minutes each
+test-long: $(READY)  ## The fault trials and other slow tests: well over an hour on two cores
 	$(BIN)/pytest -n auto --dist worksteal -m long
 
 bench: $(READY)
