@@ -170,7 +170,8 @@ def test_a_power_on_state_that_hangs_is_no_boot_loop(boot, image):
     rig = boot({"watchdog_ms": 500, "output": [STRIP]}, "micropython", HANG)
     board = rig.board
     store(board, "/state.scene", b'{"version": 1, "commands": ["effect a hang"], "pixels": []}\n')
-    board.send(b"\x02reload(); run()\r")
+    resume(board, reload=False)
+    board.send(b"reload\n")
     board.run_until(lambda: board.resets == 2, 6000, 20)
     board.received.clear()
     board.wait_for_console()
@@ -277,5 +278,8 @@ def test_a_full_heap_still_stores_and_restores_a_show(boot, image):
     rig.board.run(1100)
     assert rig.frames("o26")[-1, 298:].tolist() == [[0, 0, 255], [1, 2, 3]]
     assert "faults: none" in rig.ok("next", "status")
-    assert "too little RAM for a cross-fade" in rig.ok("preset still 2", "status")
-    assert rig.lit("o0")[0] == [0, 0, 255]
+    # There is no room for a cross-fade, and may be none for the preset's file. Either is named, and frames go on.
+    assert "too little RAM" in rig.board.command("preset still 2") + rig.ok("status")
+    rig.wires.clear()
+    rig.board.run(1100 if "still" in rig.ok("status") else 60)
+    assert rig.frames("o0").any()

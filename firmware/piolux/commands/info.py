@@ -18,10 +18,17 @@ if TYPE_CHECKING:
 
 
 def do_status(controller: "Controller", words: list[str]) -> str:
+    try:
+        return _status(controller, bool(controller.banks))
+    except MemoryError:
+        return _status(controller, False) + "\nthe outputs are not listed, for want of RAM"
+
+
+def _status(controller: "Controller", whole: bool) -> str:
     """Written piece by piece into one buffer: in a full heap, each longer string is a slow search for room."""
-    text = io.StringIO(400 + 60 * sum([len(bank.outputs) + 2 for bank in controller.banks]))  # type: ignore[arg-type]
+    text = io.StringIO(200 + whole * 55 * sum([len(bank.outputs) + 2 for bank in controller.banks]))  # type: ignore[arg-type]
     text.write("piolux %s, up %d s, %d KB free" % (__version__, controller.seconds, gc.mem_free() // 1024))
-    if controller.banks:
+    if whole:
         _running(controller, text.write)
     for fault in controller.faults:
         text.write("\nfault: " + fault)

@@ -168,8 +168,9 @@ class Console:
             if min(line) < 32 or max(line) >= _DELETE:
                 raise ValueError(_NOT_TEXT)
             reply = "" if line[:2] == b"# " else controller.execute(line.decode())
-            reply = reply + "\nok\n" if reply else "ok\n"
+            self._reply(reply + "\nok\n" if reply else "ok\n")
         except ValueError as error:
-            reply = "error: " + str(error).replace("\n", " ") + "\n"
-        self._reply(reply)
+            self._reply("error: " + str(error).replace("\n", " ") + "\n")
+        except MemoryError:
+            self._reply("error: too little RAM for the reply\n")
         return True
