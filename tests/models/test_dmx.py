@@ -116,6 +116,21 @@ def test_a_cut_anywhere_is_no_violation(a, b):
     assert all(values == SLOTS * 6 for values in shown(report))
 
 
+@pytest.mark.parametrize("baud", [250_000, 500_000, 750_000])
+@pytest.mark.parametrize("known", [True, False])
+def test_a_trace_that_ends_inside_a_break_has_no_framing_error(baud, known):
+    for low_ns in range(500, 100_000, 1000):
+        trace = Trace.from_runs([(1, IDLE_NS), *dmx_runs(SLOTS, baud=baud) * 2, (0, low_ns)])
+        report = run(trace, baud=baud if known else None)
+        assert (report.violations, shown(report)[:1]) == ([], [SLOTS]), low_ns
+
+
+def test_a_missing_stop_bit_at_the_very_end_is_still_a_framing_error():
+    last = [(0, 4000), (1, 4000), (0, 34_000)]
+    report = run(Trace.from_runs([(1, IDLE_NS), *dmx_runs(SLOTS), *last]), baud=250_000)
+    assert report.violation_counts == {"framing": 1}
+
+
 @pytest.mark.parametrize(("late", "early", "faults"), [(0, 0, 0), (1, 0, 1), (0, 1, 1)])
 def test_driver_enable_spans_each_packet(late, early, faults):
     length = 176_000 + 12_000 + 6 * 44_000

@@ -66,6 +66,8 @@ def read_slots(trace: Trace, falls: Times, breaks: Ints, bit_ns: Times) -> Slots
 
     lows = np.flatnonzero(np.frombuffer(visited, bool) & ~is_break)
     lows = lows[falls[lows] + (DATA_END + 0.5) * bit_ns[packets[lows]] <= trace.end_ns]
+    if len(trace.edges_ns):  # A low that the trace ends in may be the beginning of a break.
+        lows = lows[falls[lows] < trace.edges_ns[-1]]
     starts, packets = falls[lows], packets[lows]
     bit = bit_ns[packets]
     values = np.zeros(len(lows), np.uint8)
