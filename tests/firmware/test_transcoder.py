@@ -198,6 +198,13 @@ def test_stored_settings_yield_to_a_changed_config_and_damage_is_reported(boot):
         assert "address=1 " in status and f"fault: {STORED} {fault}" in status
 
 
+def test_the_first_format_still_opens(boot):
+    content = (Path(__file__).parents[1] / "fixtures" / "v1" / "transcoder.json").read_bytes()
+    status = boot(config(), files={STORED: content}).ok("status")
+    written = "address=5 colours=4 gain=1,2,3,4 gain_bits=5 hold=false own_count=12 power_on=9,8,7,6 protocol=rz"
+    assert written in status and "faults: none" in status
+
+
 def test_a_protocol_that_does_not_fit_is_refused(boot):
     others = [output("a", "sm16726", 4, clock=5, pixels=1), output("c", "ws2811", 14, pixels=1)]
     others += [output("b", "sm16227", 6, clock=7, latch=8, oe=9, channels=16), output("d", "sm16714p", 16, pixels=1)]
