@@ -3,6 +3,7 @@
 import gc
 
 import micropython
+from micropython import const
 
 from piolux import commands
 from piolux.controller import Controller
@@ -13,7 +14,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-_CTRL_C = 3
+_CTRL_C = const(3)
 
 
 class App:
@@ -29,8 +30,9 @@ class App:
         self.controller = Controller(self._watchdog)
         gc.threshold(20_000)  # Collect early while starting, as main.py does.
         self.controller.start()
-        gc.threshold(-1)
         gc.collect()
+        # Garbage never gets to the top of the heap, so nothing lasting lands there to break up the room for a file.
+        gc.threshold(max(gc.mem_free() * 2 // 5, 4096))
 
     def run(self) -> None:
         """Run the show and the console until Ctrl-C. The outputs keep their last frame."""
@@ -79,6 +81,10 @@ class App:
 def main(names: dict[str, object]) -> None:
     """`names` are the REPL's globals."""
     app = App()
-    names.update({name: app.function(name) for name in commands.COMMANDS}, app=app, run=app.run)
-    app.run()
+    names.update(app=app, run=app.run)
+    try:
+        app.run()
+    finally:  # Not before: they take 2 KB.
+        for name in commands.COMMANDS:
+            names[name] = app.function(name)
     print('piolux: the commands are functions here, as in fill("all", "red"); run() resumes the show')

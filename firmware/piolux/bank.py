@@ -2,7 +2,7 @@
 
 import time
 
-from micropython import heap_lock, heap_unlock
+from micropython import const, heap_lock, heap_unlock
 
 from piolux import gain
 from piolux.colour import FULL, JOB_SOURCE, JOB_WORDS, THRESHOLDS
@@ -18,9 +18,9 @@ if TYPE_CHECKING:
     from piolux.framing.base import Framing
     from piolux.power import Supply
 
-_QUIET_MS = 100  # After this long without a frame, the chips may have been powered up meanwhile.
-_WRAPPED_MS = -10_000  # Less than this means days of quiet, beyond the range of `ticks_diff`.
-_GAIN_MS = 1000
+_QUIET_MS = const(100)  # After this long without a frame, the chips may have been powered up meanwhile.
+_WRAPPED_MS = const(-10_000)  # Less than this means days of quiet, beyond the range of `ticks_diff`.
+_GAIN_MS = const(1000)
 
 
 class Bank:

@@ -1,5 +1,7 @@
 """The settings of the colour stage, and the jobs that its kernel runs."""
 
+from micropython import const
+
 from piolux.hw.memory import addressof, words
 from piolux.spec import LOGICAL
 
@@ -14,10 +16,14 @@ FULL = 32768  # A level that changes nothing.
 JOB_WORDS, JOB_SOURCE = 10, 1
 # Sixteen thresholds in bit-reversed order, so any 2, 4 or 8 frames in a row are near the mean too.
 THRESHOLDS = tuple(4096 * k + 2048 for k in (0, 8, 4, 12, 2, 10, 6, 14, 1, 9, 5, 13, 3, 11, 7, 15))
-_DITHER_STEP = 7 * 4096  # From pixel to pixel, so that a strip does not flicker as one.
+_DITHER_STEP = const(7 * 4096)  # From pixel to pixel, so that a strip does not flicker as one.
 _SCALES = {8: 65281, 16: 65536}  # 257 x 65281 is 2**24 + 1: a byte x 257 comes back as that byte.
 
 _linear: "list[array]" = []
+
+
+def level_of(percent: float) -> int:
+    return int(percent * FULL / 100 + 0.5)
 
 
 def gamma_table(gamma: float) -> "array":

@@ -3,11 +3,11 @@
 import gc
 import time
 
-from micropython import heap_lock, heap_unlock
+from micropython import const, heap_lock, heap_unlock
 
 from piolux import commands, storage
 from piolux.bank import Bank
-from piolux.colour import FULL, Colour
+from piolux.colour import Colour, level_of
 from piolux.hw import claims, system
 from piolux.modules import load, unload
 from piolux.panel import Button, FaultLed
@@ -23,10 +23,10 @@ if TYPE_CHECKING:
 
 MAX_FAULTS = 8
 IDLE_MS = 5
-_KEEP_ALIVE_MS = 1000  # A still frame is sent this often, for strips that are powered later.
-_SETTLING_FRAMES = 8  # Under a shared power limit, one bank's change moves the others' shares.
-_HANGS_TO_STAY_DARK = 2
-_SECONDS_TO_FORGIVE = 600
+_KEEP_ALIVE_MS = const(1000)  # A still frame is sent this often, for strips that are powered later.
+_SETTLING_FRAMES = const(8)  # Under a shared power limit, one bank's change moves the others' shares.
+_HANGS_TO_STAY_DARK = const(2)
+_SECONDS_TO_FORGIVE = const(600)
 
 
 class Controller:
@@ -77,13 +77,13 @@ class Controller:
         try:
             config, framings, blocks = _plan()
         finally:
-            unload("piolux.config", "piolux.plan", "piolux.chips")  # They are worth 1,500 pixels.
+            unload("piolux.config", "piolux.plan", "piolux.footprint", "piolux.chips")  # Worth 1,500 pixels.
         self.config = config
         for spec in config.outputs:
             del spec.origin  # Only refusals name it, and those are over.
         self.watchdog_ms = config.watchdog_ms
         self.colour = Colour(config.gamma, config.dither)
-        self.colour.level = self.configured_level = int(config.brightness * FULL / 100 + 0.5)
+        self.colour.level = self.configured_level = level_of(config.brightness)
         supply = Supply(config.max_ma) if config.max_ma else None
         gc.collect()
         for framing, block in zip(framings, blocks):
@@ -131,6 +131,9 @@ class Controller:
 
     def set_level(self, level: int) -> None:
         self.colour.level = level
+        self._resend()
+
+    def _resend(self) -> None:
         for bank in self.banks:
             bank.outputs[0].changed = True
 
@@ -232,8 +235,7 @@ class Controller:
     def resume(self) -> None:
         """After a stay at the REPL, which may have outlasted the range of `ticks_ms`."""
         self._second_ms = time.ticks_ms()
-        for bank in self.banks:
-            bank.outputs[0].changed = True
+        self._resend()
         self.watchdog.start(self.watchdog_ms)
 
 

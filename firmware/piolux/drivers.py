@@ -5,7 +5,7 @@ from array import array
 from piolux import gain_words, text
 from piolux.bank import Bank
 from piolux.chips import CHIPS
-from piolux.colour import FULL, Colour
+from piolux.colour import FULL, Colour, level_of
 from piolux.config.fields import Table
 from piolux.config.outputs import output as checked
 from piolux.framing import framing
@@ -60,7 +60,7 @@ class Strip:
     def brightness(self, percent: float) -> None:
         if not 0 <= percent <= 100:
             raise ValueError("brightness must be 0 to 100")
-        self._colour.level = int(percent * FULL / 100 + 0.5)
+        self._colour.level = level_of(percent)
 
     @property
     def gain(self) -> tuple[int, ...]:

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from piolux.spec import Spec
 
 _WARM_MIRED, _COOL_MIRED = 1e6 / 2700, 1e6 / 6500
+_filling = job((0, 0, 0))
 
 
 class Output:
@@ -57,6 +58,6 @@ class Output:
 
     def fill(self, pixel: array, first: int = 0, count: int = 0) -> None:
         colours = self.spec.colours
-        values = (count or self.spec.pixels) * colours
-        repeat(memoryview(self.frame)[first * colours :], pixel, job((values, colours, 0)))
+        _filling[0], _filling[1] = (count or self.spec.pixels) * colours, colours
+        repeat(memoryview(self.frame)[first * colours :] if first else self.frame, pixel, _filling)
         self.changed = True

@@ -2,6 +2,8 @@
 
 import time
 
+from micropython import const
+
 from piolux.hw import system
 
 TYPE_CHECKING = False
@@ -9,7 +11,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-_DEBOUNCE_MS = 30
+_DEBOUNCE_MS = const(30)
 
 
 class Button:

@@ -1,5 +1,6 @@
 """Share out a board's pins, state machines, instruction memory, DMA channels and RAM, or refuse."""
 
+from piolux.footprint import footprint
 from piolux.framing import framing
 from piolux.spec import RZ
 
@@ -7,12 +8,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from piolux.framing.base import Framing
     from piolux.spec import Config, Spec
 
 _MACHINES, _INSTRUCTIONS = 4, 32  # Of one PIO block.
-# Heap for the objects around the buffers, measured on the board and rounded up.
-_BYTES_PER_OUTPUT, _BYTES_PER_BANK, _BYTES_PER_ROW = 1400, 1500, 260
 
 
 class Plan:
@@ -81,8 +79,7 @@ class Plan:
         config, board = self._config, self._board
         users: "list[Any]" = self.banks + ([config.dmx_in] if config.dmx_in else [])
         self.dma_channels = sum(user.dma_channels() for user in users)
-        self.ram = sum(_ram(bank) for bank in self.banks) + (config.dmx_in.ram if config.dmx_in else 0)
-        self.ram += _BYTES_PER_ROW * sum(spec.pixels // (spec.width or 512) for spec in config.outputs)
+        self.ram = footprint(config, self.banks)
         room = [[_MACHINES, _INSTRUCTIONS] for _ in range(board["pio_blocks"])]
         room[-1] = [_MACHINES - board["radio_state_machines"], _INSTRUCTIONS - board["radio_instructions"]]
         for what, need, have, hint in (
@@ -102,11 +99,6 @@ class Plan:
         if not _place([user.program.code for user in users], room, self.blocks):
             message = "the PIO programs do not fit the instruction memory of the %s; use fewer kinds of output"
             raise config.origin.error("", message % board["title"])
-
-
-def _ram(bank: "Framing") -> int:
-    frames = sum(2 * spec.channels + _BYTES_PER_OUTPUT for spec in bank.specs)
-    return frames + 8 * bank.words + bank.staging + _BYTES_PER_BANK
 
 
 def _place(codes: list[list[int]], room: list[list[int]], blocks: list[int]) -> bool:

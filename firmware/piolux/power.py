@@ -1,5 +1,7 @@
 """The power limit. It judges the values that go on the wire, and shades again rather than exceed it."""
 
+from micropython import const
+
 from piolux.colour import FULL
 from piolux.kernels.colour import shade
 
@@ -7,7 +9,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
 
-_SMALL = (1 << 30) - 1  # Larger integers live on the heap.
+_SMALL = const((1 << 30) - 1)  # Larger integers live on the heap.
 
 
 def scaled(value: int, numerator: int, denominator: int) -> int:

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     Step = tuple[str, float, float]  # Of a playlist: preset, seconds to stay, seconds to fade in.
 
 MAX_SECONDS, MAX_FADE = 86400, 600
+MAX_PIECE = 512  # The most pixels that an effect draws at once.
 RZ, CLOCKED, LATCHED, DMX = "rz", "clocked", "latched", "dmx"
 LOGICAL = "rgbwy"
 FIXTURE_BYTES = 128  # What an SM17500P passes on.

@@ -21,8 +21,10 @@ SPARE_SECTORS = 8  # Left free, for folders that outgrow their sectors and for `
 def firmware_files() -> Files:
     files = {"/main.py": resources.MAIN.read_bytes()}
     for path in sorted(resources.PACKAGE.rglob("*.py")):
-        name = path.relative_to(resources.PACKAGE).as_posix()
-        files[f"{PACKAGE_FOLDER}/{name[:-3]}.mpy"] = mpy.compile_source(path.read_bytes(), name)
+        stem = path.relative_to(resources.PACKAGE).with_suffix("").as_posix()
+        # Tracebacks give the module's name for the file: the board holds that string anyway.
+        module = f"piolux/{stem}".removesuffix("/__init__").replace("/", ".")
+        files[f"{PACKAGE_FOLDER}/{stem}.mpy"] = mpy.compile_source(path.read_bytes(), module)
     return files
 
 

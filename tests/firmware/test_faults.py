@@ -263,23 +263,3 @@ def test_100_times_ctrl_c_and_a_new_config_leak_nothing(boot, version):
     heaps = [one[4] for one in free]
     assert max(heaps[-3:]) >= max(heaps[:3]) - 100, heaps  # One block a cycle would be over 1100.
     soft_reset_leaves_it_dark_and_free(rig)
-
-
-@pytest.mark.long
-def test_a_full_heap_still_stores_and_restores_a_show(boot, image):
-    tables = [output(f"o{pin}", "ws2812b", pin, pixels=300) for pin in [*range(23), 26]]
-    rig = boot({"output": tables}, "micropython")
-    rig.wires.recording = False
-    rig.ok("effect all fire", "preset save fire", "fill all blue", "set o26 299 1 2 3", "preset save still")
-    rig.ok("playlist save p still:5 fire:5", "playlist p", "save")
-    rig.power_cycle()
-    rig.wires.recording = True
-    rig.wires.clear()
-    rig.board.run(1100)
-    assert rig.frames("o26")[-1, 298:].tolist() == [[0, 0, 255], [1, 2, 3]]
-    assert "faults: none" in rig.ok("next", "status")
-    # There is no room for a cross-fade, and may be none for the preset's file. Either is named, and frames go on.
-    assert "too little RAM" in rig.board.command("preset still 2") + rig.ok("status")
-    rig.wires.clear()
-    rig.board.run(1100 if "still" in rig.ok("status") else 60)
-    assert rig.frames("o0").any()

@@ -210,3 +210,16 @@ def test_on_the_image_every_effect_runs_and_a_saved_playlist_needs_no_host(boot,
     firsts = [pixel for pixel, _ in itertools.groupby(rig.frames("a")[:, 0].tolist())]
     assert firsts[0] == [1, 2, 3] and [1, 2, 3] in firsts[firsts.index(RED) :] and firsts.index(RED) > 2
     assert rig.frames("b")[0, 3].tolist() == [2, 1, 1] and not rig.board.usb.connected
+
+
+def test_one_colour_on_unlike_outputs_gives_each_its_own_pixel(boot):
+    outputs = [
+        output("split", "sk6812", 2, pixels=1),
+        output("whole", "sk6812", 3, pixels=1, white=False),
+        output("warm", "sm16705pd", 4, pixels=1, kelvin=2700),
+        output("cool", "sm16705pd", 5, pixels=1, kelvin=6500),
+    ]
+    rig = boot({"output": outputs})
+    rig.ok("fill all white")
+    expected = [[0, 0, 0, 255], [255, 255, 255, 0], [0, 0, 0, 0, 65535], [0, 0, 0, 65535, 0]]
+    assert [rig.lit(table["name"])[0] for table in outputs] == expected

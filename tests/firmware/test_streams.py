@@ -264,6 +264,14 @@ def test_no_ram_for_the_receiver_is_a_fault(rig):
     assert lit(rig) == NASTY
 
 
+def test_a_micropython_with_another_stdin_buffer_drops_streams_and_keeps_its_console(rig):
+    rig.board.runtime.load("piolux.hw.stdin").locate = lambda *_: 0
+    rig.ok("fill all 0")
+    play(rig, tpm2(NASTY), pause_ms=SILENCE_MS)
+    assert not rig.board.received and not any(lit(rig))
+    assert "fault: USB stream dropped: this MicroPython's stdin buffer" in rig.ok("status")
+
+
 def test_a_board_without_outputs_still_swallows_frames(boot):
     rig = boot(CONFIG, files={"/config.json": b"{"})
     play(rig, *(frame(NASTY) for frame in PROTOCOLS.values()))

@@ -5,6 +5,8 @@ A command checks all its words before it changes anything, and raises ValueError
 
 import gc
 
+from micropython import const
+
 from piolux import text
 from piolux.modules import load, unload
 
@@ -12,7 +14,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from piolux.controller import Controller
 
-_MANY = 1 << 16
+_MANY = const(1 << 16)
 _NOT_TWICE = ("next", "commission")
 
 # Name: module, least and most words. commands/help.py describes each.

@@ -9,54 +9,42 @@ from piolux.hw import system
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
     from piolux.controller import Controller
-    from piolux.spec import Spec
-
-    Write = Callable[[str], object]
+    from piolux.output import Output
+    from piolux.show.show import Show
+    from piolux.show.zone import Zone
 
 
 def do_status(controller: "Controller", words: list[str]) -> str:
     try:
         return _status(controller, bool(controller.banks))
-    except MemoryError:
+    except MemoryError:  # A stream or a user's effect has filled the heap, and the faults may say so.
         return _status(controller, False) + "\nthe outputs are not listed, for want of RAM"
 
 
 def _status(controller: "Controller", whole: bool) -> str:
-    """Written piece by piece into one buffer: in a full heap, each longer string is a slow search for room."""
+    """Written piece by piece into one buffer: in a full heap, each new string is a slow search for room."""
     text = io.StringIO(200 + whole * 55 * sum([len(bank.outputs) + 2 for bank in controller.banks]))  # type: ignore[arg-type]
     text.write("piolux %s, up %d s, %d KB free" % (__version__, controller.seconds, gc.mem_free() // 1024))
     if whole:
-        _running(controller, text.write)
+        _running(controller, text)
     for fault in controller.faults:
         text.write("\nfault: " + fault)
     text.write("" if controller.faults else "\nfaults: none")
     return text.getvalue()
 
 
-def _running(controller: "Controller", write: "Write") -> None:
-    config, show, director = controller.config, controller.show, controller.director
+def _running(controller: "Controller", text: io.StringIO) -> None:
+    config, show, director, write = controller.config, controller.show, controller.director, text.write
     write("\nboard %s at %d MHz" % (config.board, system.clock_hz() // 1_000_000))
-    sources: dict[str, str] = {}
-    for zone, fx in show.layers:
-        for run in zone.runs:
-            source = "effect " + fx.name if zone.name == run[0] else "effect %s on %s" % (fx.name, zone.name)
-            sources[run[0]] = sources[run[0]] + " + " + source if run[0] in sources else source
+    segments = [zone for zone in show.layers if zone.name not in show.by_name]
     load = 0
     for bank, rate in zip(controller.banks, controller.rates):
         framing = bank.framing
         write("\n%s: %s; %d frames/s" % (bank.transport.hardware, framing.summary, rate))
         write((", refreshed at %.1f Hz" if framing.looping else " of %.1f") % (1e6 / framing.frame_us))
         for output in bank.outputs:
-            holder = show.holders.get(output)
-            _output(output.spec, write)
-            write(holder.name if holder else sources.get(output.name, "still"))
-            if gain.settable(output.spec):
-                write(", gain")
-                for code in output.gain:
-                    write(" %d" % code)
+            _output(output, show, segments, text)
         for stage in bank.stages:
             load += stage.load
             if stage.limited and stage.level < controller.colour.level:
@@ -68,14 +56,23 @@ def _running(controller: "Controller", write: "Write") -> None:
         write(line and "\n" + line)
 
 
-def _output(spec: "Spec", write: "Write") -> None:
-    write("\n  ")
-    write(spec.name)
-    write(": ")
-    write(spec.chip_name)
-    write(" on GP%d, " % spec.pin)
-    write(str(spec.pixels))
-    write(" pixels, " if spec.colours > 1 else " channels, ")
+def _output(output: "Output", show: "Show", segments: "list[Zone]", text: io.StringIO) -> None:
+    spec, holder, fx = output.spec, show.holders.get(output), show.zone_of[output.name].fx
+    print("\n  ", spec.name, ": ", spec.chip_name, " on GP", spec.pin, ", ", spec.pixels, sep="", end="", file=text)
+    text.write(" pixels, " if spec.colours > 1 else " channels, ")
+    if holder:
+        text.write(holder.name)
+    elif fx:
+        print("effect", fx.name, end="", file=text)
+    else:
+        text.write(_on_segments(spec.name, segments) if segments else "still")
+    if gain.settable(spec):
+        print(", gain", *output.gain, end="", file=text)
+
+
+def _on_segments(name: str, segments: "list[Zone]") -> str:
+    on_it = [zone for zone in segments if name in [run[0] for run in zone.runs]]
+    return " + ".join(["effect %s on %s" % (zone.fx.name, zone.name) for zone in on_it]) or "still"
 
 
 def do_reload(controller: "Controller", words: list[str]) -> None:

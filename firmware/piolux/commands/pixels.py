@@ -3,7 +3,7 @@
 from array import array
 
 from piolux import gain, text
-from piolux.colour import FULL
+from piolux.colour import level_of
 from piolux.show import palette
 
 TYPE_CHECKING = False
@@ -57,23 +57,31 @@ def do_set(controller: "Controller", words: list[str]) -> None:
             output.changed = True
 
 
+def _kind(output: "Output") -> int:
+    """The same for outputs on which a colour is the same pixel."""
+    spec = output.spec
+    return spec.kelvin << 9 | spec.bits << 4 | spec.colours << 1 | spec.white
+
+
 def do_fill(controller: "Controller", words: list[str]) -> None:
     show = controller.show
     zones = show.zones(words[0])
     values = words[1:]
     rgb = palette.colour(values[0]) if len(values) == 1 and values[0][0] not in "0123456789-+." else None
-    pixels = {}
+    pixels: "dict[int, array]" = {}
     for output in _outputs(show, zones):
         colours = output.spec.colours
         if not rgb and len(values) not in (1, colours):
             message = "a pixel of %s has %d values, not %d; or give one for all, #rrggbb or a colour"
             raise ValueError(message % (output.spec.title(), colours, len(values)))
-        pixels[output] = output.from_rgb(rgb) if rgb else _values(output, values * (colours // len(values)))
+        if _kind(output) not in pixels:
+            pixel = output.from_rgb(rgb) if rgb else _values(output, values * (colours // len(values)))
+            pixels[_kind(output)] = pixel
     controller.director.leave()
     show.stop(zones)
     for zone in zones:
         for name, first, count, _ in zone.runs:
-            show.fill(show.by_name[name], pixels[show.by_name[name]], first, count)
+            show.fill(show.by_name[name], pixels[_kind(show.by_name[name])], first, count)
 
 
 def do_gain(controller: "Controller", words: list[str]) -> None:
@@ -91,5 +99,4 @@ def do_gain(controller: "Controller", words: list[str]) -> None:
 
 
 def do_brightness(controller: "Controller", words: list[str]) -> None:
-    percent = text.number(words[0].rstrip("%"), "brightness", 0, 100)
-    controller.director.set_level(int(percent * FULL / 100 + 0.5))
+    controller.director.set_level(level_of(text.number(words[0].rstrip("%"), "brightness", 0, 100)))

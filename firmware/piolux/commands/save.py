@@ -3,6 +3,8 @@
 import json
 import os
 
+from micropython import const
+
 from piolux import storage
 from piolux.colour import FULL
 
@@ -14,7 +16,7 @@ if TYPE_CHECKING:
     from piolux.controller import Controller
     from piolux.show.show import Show
 
-_CHUNK = 2048
+_CHUNK = const(2048)
 
 
 def _brightness(level: int) -> str:
@@ -38,7 +40,7 @@ def _describe(show: "Show") -> "tuple[list[str], list[tuple[str, array]]]":
             commands.append("fill %s %s" % (output.name, " ".join(values)))
     whole = show.zones("all")
     for fx in sorted(show.effects, key=lambda fx: fx.words):
-        zones = [zone for zone, other in show.layers if other is fx]
+        zones = [zone for zone in show.layers if zone.fx is fx]
         for name in ["all"] if zones == whole else [zone.name for zone in zones]:
             commands.append("effect %s %s" % (name, fx.words))
     return commands, frames

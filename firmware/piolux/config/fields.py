@@ -73,9 +73,10 @@ class Table:
 
     def choice(self, key: str, known: "Iterable[str]", default: "str | None" = None) -> str:
         word = str(self.get(key, default)).strip().lower()
-        if word not in known:
-            raise self.error(key, text.unknown(key, self.get(key), known))
-        return word
+        for name in known:
+            if name == word:
+                return name  # On the board, `word` would be one more copy in the heap.
+        raise self.error(key, text.unknown(key, self.get(key), known))
 
     def name(self, key: str = "name") -> str:
         word = self.get(key)

@@ -2,6 +2,8 @@
 
 import json
 
+from micropython import const
+
 from piolux import fixture_settings, storage
 from piolux.dao import shape
 from piolux.dmx_in.receiver import Receiver
@@ -21,7 +23,7 @@ if TYPE_CHECKING:
     from piolux.input_spec import InputSpec
 
 PATH, VERSION = "/transcoder.json", 1
-_LOST_MS = 2000
+_LOST_MS = const(2000)
 _BLACK, _RED = (0, 0, 0, 0), (255, 0, 0, 0)
 # How all but the first of a run confirm a setting; parameters are confirmed in the power-on colour.
 _CONFIRMATIONS = {"address": (0, 255, 0, 0), "own_count": (255, 0, 255, 0), "gain": (255, 255, 0, 0)}

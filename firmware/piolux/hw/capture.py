@@ -1,6 +1,7 @@
 """A ring in RAM that a state machine and two DMA channels keep filling with a pin's pulse lengths."""
 
 from machine import mem32
+from micropython import const
 
 from piolux.hw import claims, dma, system
 from piolux.hw.memory import addressof, halves, job
@@ -12,9 +13,10 @@ if TYPE_CHECKING:
 
     from piolux.framing.base import Program
 
-_PULL, _MOST_COUNTED = 0x80A0, 253
-_GUARD = 0xFEFE  # The program never pushes this.
-_MARGIN = 512  # Pairs that may still arrive while the reader catches up.
+_PULL = const(0x80A0)
+_MOST_COUNTED = const(253)
+_GUARD = const(0xFEFE)  # The program never pushes this.
+_MARGIN = const(512)  # Pairs that may still arrive while the reader catches up.
 
 
 class Capture(Machine):

@@ -2,6 +2,8 @@
 
 import time
 
+from micropython import const
+
 from piolux.hw import dma
 from piolux.hw.memory import addressof, octets, words
 
@@ -13,7 +15,7 @@ if TYPE_CHECKING:
     from piolux.framing.base import Framing
     from piolux.hw.transport import Loop
 
-_PIECES_PER_CHUNK = 64
+_PIECES_PER_CHUNK = const(64)
 
 
 class Interlude:

@@ -4,6 +4,7 @@ from array import array
 
 import rp2
 from machine import Pin, mem32
+from micropython import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -12,11 +13,18 @@ if TYPE_CHECKING:
     from piolux.framing.base import Pins, Program
 
 # The RP2040 and the RP2350 agree on these.
-_PIO0, _BLOCK_SIZE = 0x50200000, 0x100000
-_FDEBUG, _TXF, _RXF, _CLKDIV, _PINCTRL, _SM_SIZE = 0x08, 0x10, 0x20, 0xC8, 0xDC, 0x18
-_TX_STALL = 1 << 24
-_WRAP_TOP, _OUT_COUNT = 12, 20
-_OUT_LOW = 2
+_PIO0 = const(0x50200000)
+_BLOCK_SIZE = const(0x100000)
+_FDEBUG = const(0x08)
+_TXF = const(0x10)
+_RXF = const(0x20)
+_CLKDIV = const(0xC8)
+_PINCTRL = const(0xDC)
+_SM_SIZE = const(0x18)
+_TX_STALL = const(1 << 24)
+_WRAP_TOP = const(12)
+_OUT_COUNT = const(20)
+_OUT_LOW = const(2)
 
 _machines: "dict[int, tuple[int, tuple[int, ...]]]" = {}  # Ours, with the program that each runs.
 _programs: "dict[tuple[int, tuple[int, ...]], list[Any]]" = {}

@@ -5,11 +5,14 @@ than have come blocks. So this finds MicroPython's own `stdin_ringbuf` among its
 fills that between bytecodes and whenever stdin is polled, never from an interrupt, so kernels need no lock.
 """
 
+from micropython import const
+
 from piolux.kernels.ring import advance, locate, peek
 
 __all__ = ("advance", "find_ring", "peek")
 
-_RAM, _STATIC_BYTES = 0x20000000, 0x10000
+_RAM = const(0x20000000)
+_STATIC_BYTES = const(0x10000)
 
 
 def find_ring(last_byte: int) -> int:

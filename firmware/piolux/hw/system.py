@@ -4,11 +4,14 @@ import sys
 
 import machine
 from machine import Pin, mem32
+from micropython import const
 
 _RP2350 = "RP2350" in sys.implementation._machine
 _WATCHDOG = 0x400D8000 if _RP2350 else 0x40058000
-_CLEAR_ALIAS, _ENABLE, _SCRATCH = 0x3000, 1 << 30, 0x0C
-_ARMED = 0x1075_0000  # In a scratch register while armed, with the hangs so far in the low byte.
+_CLEAR_ALIAS = const(0x3000)
+_ENABLE = const(1 << 30)
+_SCRATCH = const(0x0C)
+_ARMED = const(0x1075_0000)  # In a scratch register while armed, with the hangs so far in the low byte.
 
 
 def clock_hz(hz: int = 0) -> int:

@@ -5,10 +5,11 @@ host that has stopped reading. An idle IN endpoint means that a whole packet fit
 """
 
 from machine import mem32
+from micropython import const
 
 PACKET = 64
-_CDC_IN_BUFFER_CONTROL = 0x50100090  # Endpoint 2, in the USB controller's RAM.
-_AVAILABLE = 1 << 10
+_CDC_IN_BUFFER_CONTROL = const(0x50100090)  # Endpoint 2, in the USB controller's RAM.
+_AVAILABLE = const(1 << 10)
 
 
 def host_took_last_packet() -> bool:

@@ -2,19 +2,19 @@
 
 import time
 
+from micropython import const
+
 from piolux.hw.memory import halves
 from piolux.show.feed import SEQUENCE, Feed
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable
-
     from piolux.controller import Controller
     from piolux.output import Output
     from piolux.sequence.reader import Reader
 
-_PAUSE_MS = 2000  # Later than this, as after a stay at the REPL, it goes on from where it was.
-_MOST_SKIPPED = 8  # In one pass, so that catching up stalls nothing.
+_PAUSE_MS = const(2000)  # Later than this, as after a stay at the REPL, it goes on from where it was.
+_MOST_SKIPPED = const(8)  # In one pass, so that catching up stalls nothing.
 
 
 class Player(Feed):
@@ -78,7 +78,7 @@ class Player(Feed):
         for index in range(len(self._sent)):
             self._sent[index] = self._watched[index][0].frames
 
-    def release(self, outputs: "Iterable[Output]") -> None:
+    def release(self, outputs: "list[Output]") -> None:
         super().release(outputs)
         if len(self.released) == len(self._jobs) and self.command:
             self.deinit()

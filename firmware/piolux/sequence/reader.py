@@ -3,11 +3,13 @@
 import os
 import struct
 
+from micropython import const
+
 from piolux.hw.memory import addressof, job, octets
 from piolux.kernels.delta import FRAME_DONE, PAGE_DONE, decode
 from piolux.sequence.layout import HEADER, HEADER_BYTES, MAGIC, PAGE_BYTES, VERSION
 
-_MAX_CHANNELS = 1 << 18  # More than any board has RAM for.
+_MAX_CHANNELS = const(1 << 18)  # More than any board has RAM for.
 
 
 class Reader:

@@ -42,7 +42,8 @@ class Director:
         return self._to_level if self._fade_ms else self._controller.colour.level
 
     def apply(self, name: str, fade: float) -> None:
-        gc.collect()  # So that the new rows lie low in the heap and leave room for a fade.
+        if fade:
+            gc.collect()  # So that the scene lies low in the heap and leaves room for the blends.
         found = _library().preset(self._config, name)
         playlist, colour = self.playlist, self._controller.colour
         level, colour.level = colour.level, self.level()

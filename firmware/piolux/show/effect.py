@@ -2,7 +2,7 @@
 
 import time
 
-from micropython import heap_lock, heap_unlock
+from micropython import const, heap_lock, heap_unlock
 
 from piolux import storage, text
 from piolux.effects import EFFECTS
@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
     from typing import Any
 
-_PER_MS = 42  # At speed 100 a TURN takes four seconds.
-_MAX_SPEED = 10000
+_PER_MS = const(42)  # At speed 100 a TURN takes four seconds.
+_MAX_SPEED = const(10000)
 _KEYS = ("speed", "size", "palette", "color", "colour")
 
 

@@ -6,7 +6,6 @@ from piolux.kernels.frames import widen
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
-    from collections.abc import Iterable
 
     from piolux.output import Output
     from piolux.show.show import Show
@@ -88,13 +87,13 @@ class Feed:
             self._kept.clear()
             show.arrange()
 
-    def release(self, outputs: "Iterable[Output]") -> None:
+    def release(self, outputs: "list[Output]") -> None:
         """A command took these outputs. They get nothing more until `released` is cleared.
 
         A live input that is silent loses nothing: it takes over when its signal comes.
         """
         show = self._show
-        held = [output for output in outputs if output in self._kept]
+        held = [output for output in self._kept if output in outputs]
         self.released.update(outputs if self.command else held)
         for output in held:
             del show.holders[output], self._kept[output]

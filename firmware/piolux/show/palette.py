@@ -1,5 +1,7 @@
 """Named colours and palettes. A palette is a ring: its last colour blends into its first."""
 
+from micropython import const
+
 from piolux import text
 from piolux.hw.memory import halves
 
@@ -36,7 +38,7 @@ PALETTES = {
     "party": "#ff0080,#ff8000,#ffe000,#00e0ff,#8000ff",
 }
 MAX_COLOURS = 16
-_ENTRIES = 64
+_ENTRIES = const(64)
 
 
 def colour(word: str) -> tuple[int, int, int]:
@@ -61,14 +63,15 @@ def build(words: str) -> "array":
     stops += stops[:1] * 2
     table = halves(8 * _ENTRIES)
     red, green, blue = stops[0]
-    for entry in range(_ENTRIES):
-        stop, part = divmod((entry + 1) * count, _ENTRIES)
-        (r0, g0, b0), (r1, g1, b1) = stops[stop], stops[stop + 1]
+    for entry in range(_ENTRIES):  # It makes no tuples: 7 KB of garbage would bring on a collection.
+        along = (entry + 1) * count
+        part = along % _ENTRIES
+        r0, g0, b0 = stops[along // _ENTRIES]
+        r1, g1, b1 = stops[along // _ENTRIES + 1]
         r, g, b = r0 + ((r1 - r0) * part >> 6), g0 + ((g1 - g0) * part >> 6), b0 + ((b1 - b0) * part >> 6)
         both = r - red + (g - green << 16)
         at = 8 * entry
-        for value in (257 * red, 257 * green, both, both >> 16, 257 * blue, 0, b - blue):
-            table[at] = value & 0xFFFF
-            at += 1
+        table[at], table[at + 1], table[at + 4] = 257 * red, 257 * green, 257 * blue
+        table[at + 2], table[at + 3], table[at + 6] = both & 0xFFFF, both >> 16 & 0xFFFF, b - blue & 0xFFFF
         red, green, blue = r, g, b
     return table

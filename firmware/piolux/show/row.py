@@ -1,5 +1,7 @@
 """What an effect draws on. docs/effects.md describes each operation."""
 
+from micropython import const
+
 from piolux.hw.memory import addressof, halves, job
 from piolux.kernels import fields, frames
 from piolux.kernels.paint import dim, gradient, paint
@@ -7,6 +9,7 @@ from piolux.kernels.paint import dim, gradient, paint
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
+    from typing import Any
 
     from piolux.output import Output
     from piolux.show.effect import Effect
@@ -14,36 +17,42 @@ if TYPE_CHECKING:
 
 TURN = 1 << 24  # Once through a palette, or through an effect's cycle.
 WRAP = TURN - 1
-_HASH = 0x2C1B3C6D
+_HASH = const(0x2C1B3C6D)
 _tiling = job((0, 0, 0))
 
 
 class Canvas:
-    """Scratch buffers that all rows share."""
+    """Scratch buffers that all rows share. Rows draw into `rgb` only if their pixels must be `placed` afterwards."""
 
-    def __init__(self, pixels: int) -> None:
-        self.tone, self.level, self.rgb = halves(pixels), halves(pixels), halves(3 * pixels)
+    def __init__(self, pixels: int, placed: bool) -> None:
+        self.tone, self.level = halves(pixels), halves(pixels)
+        if placed:
+            self.rgb = halves(3 * pixels)
 
 
 class Row:
     """`count` pixels from (`x`, `y`) of a zone `width` by `height`. `step` is a TURN per feature size."""
 
-    def __init__(
-        self, fx: "Effect", zone: "Zone", piece: "Piece", output: "Output", frame: "array", canvas: Canvas
-    ) -> None:
+    fx: "Any"  # The effect that draws it, or None.
+
+    def __init__(self, zone: "Zone", piece: "Piece", output: "Output", frame: "array", canvas: Canvas) -> None:
         _, first, self.count, reverse, self.x, self.y = piece
         self.width, self.height = zone.width, zone.height
-        self.step = TURN // (fx.size or zone.width)
-        self.fx, self.zone = fx, zone
+        self.zone, self.output = zone, output
         self.tone, self.level = canvas.tone, canvas.level
         self.frame = frame
         self.placement: "array | None" = None
-        self.rgb: "array | memoryview" = canvas.rgb
+        self.rgb: "array | memoryview"
         if reverse or output.spec.colours != 3:
-            self.placement = output.placement(first, self.count, reverse)
+            self.placement, self.rgb = output.placement(first, self.count, reverse), canvas.rgb
         else:
             self.rgb = memoryview(frame)[3 * first : 3 * (first + self.count)]
-        self._span = job((self.count, self.x, 0, 0, 0, addressof(self.rgb), addressof(fx.palette)))
+        self._span = job((self.count, self.x, 0, 0, 0, addressof(self.rgb), 0))
+        self.fx, self.step = None, 0
+
+    def use(self, fx: "Effect") -> None:
+        self.fx, self.step = fx, TURN // (fx.size or self.width)
+        self._span[6] = addressof(fx.palette)
 
     def _own(self, plane: "array") -> "array":
         """A kernel would write to whatever it is given."""

@@ -46,17 +46,17 @@ class Scene:
 
     def load_pixels(self, show: "Show") -> list[str]:
         """An output that has changed length takes what fits. Returns the outputs that no longer exist."""
-        at, gone = self._start, []
-        for name, count in self._pixels:
-            if name in show.by_name:
-                output = show.by_name[name]
-                show.stop(show.zones(name))
-                show.fills.pop(output, None)
-                with open(self._path, "rb") as file:
-                    file.seek(at)
-                    file.readinto(memoryview(output.frame)[:count])
-                output.changed = True
-            else:
-                gone.append(name)
-            at += 2 * count
-        return gone
+        names = [name for name, _ in self._pixels if name in show.by_name]
+        if names:
+            show.stop([show.zones(name)[0] for name in names])
+            at = self._start
+            with open(self._path, "rb") as file:
+                for name, count in self._pixels:
+                    output = show.by_name.get(name)
+                    if output:
+                        show.fills.pop(output, None)
+                        file.seek(at)
+                        file.readinto(memoryview(output.frame)[:count])
+                        output.changed = True
+                    at += 2 * count
+        return [name for name, _ in self._pixels if name not in names]

@@ -2,15 +2,15 @@
 
 import time
 
-from micropython import heap_lock, heap_unlock
+from micropython import const, heap_lock, heap_unlock
 
 from piolux import text
 from piolux.hw.memory import halves
 from piolux.kernels.frames import mix, place
 from piolux.power import scaled
 from piolux.show.row import Canvas, Row
-from piolux.show.zone import MAX_PIECE, Zone
-from piolux.spec import overlap
+from piolux.show.zone import Zone
+from piolux.spec import MAX_PIECE, overlap
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -23,13 +23,14 @@ if TYPE_CHECKING:
     from piolux.show.effect import Effect
     from piolux.spec import Config
 
-_WHOLE = 32768
+_WHOLE = const(32768)
 _RAISED = (Exception, SystemExit, KeyboardInterrupt)
 
 
 class Show:
-    """`layers` never overlap. `fills` has the pixel of each output whose still pixels are all the same.
+    """`layers` are the zones with an effect, and never overlap.
 
+    `fills` has the pixel of each output whose still pixels are all the same; equal outputs may share one.
     `feeds` are the sequences and live inputs that exist, and `holders` the one that has each output.
     """
 
@@ -38,57 +39,64 @@ class Show:
         by_name = {output.name: output for output in self.bank_of}
         self.outputs = [by_name[spec.name] for spec in config.outputs]
         self.by_name = by_name
-        self._zones = {s.name: Zone(s.name, [(s.name, 0, s.pixels, False)], s.width) for s in config.outputs}
+        self.zone_of = {s.name: Zone(s.name, [(s.name, 0, s.pixels, False)], s.width) for s in config.outputs}
         for segment in config.segments:
-            self._zones[segment[0]] = Zone(*segment)
-        self._canvas = Canvas(min(MAX_PIECE, max(spec.pixels for spec in config.outputs)))
+            self.zone_of[segment[0]] = Zone(*segment)
+        placed = bool(config.segments) or any(spec.colours != 3 for spec in config.outputs)
+        self._canvas = Canvas(min(MAX_PIECE, max(spec.pixels for spec in config.outputs)), placed)
         self._banks = banks
         self._fault = fault
-        self.layers: "list[tuple[Zone, Effect]]" = []
+        self.layers: list[Zone] = []
         self.effects: "list[Effect]" = []
-        self.fills: "dict[Output, array]" = {output: halves(output.spec.colours) for output in self.outputs}
+        self._black = {colours: halves(colours) for colours in {spec.colours for spec in config.outputs}}
+        self.fills: "dict[Output, array]" = {output: self._black[output.spec.colours] for output in self.outputs}
         self.feeds: "list[Any]" = []
         self.holders: "dict[Output, Any]" = {}
         self.rows: "dict[Bank, list[Row]]" = {bank: [] for bank in banks}
         self._fades: "dict[Bank, _Fade]" = {}
+        # Made once: new rows for every effect would be slow in a full heap, and break up its last free room.
+        for zone in self.zones("all"):
+            zone.rows = tuple(self._cut(zone))
 
     def zones(self, word: str) -> list[Zone]:
         name = word.lower()
         if name == "all":
-            return [self._zones[output.name] for output in self.outputs]
-        if name not in self._zones:
-            raise ValueError(text.unknown("output", word, list(self._zones) + ["all"]))
-        return [self._zones[name]]
+            return [self.zone_of[output.name] for output in self.outputs]
+        if name not in self.zone_of:
+            raise ValueError(text.unknown("output", word, list(self.zone_of) + ["all"]))
+        return [self.zone_of[name]]
 
     def stop(self, zones: list[Zone]) -> None:
         """End whatever draws on these zones; its last picture stays."""
         runs = [run for zone in zones for run in zone.runs]
-        outputs = {self.by_name[run[0]] for run in runs}
         for feed in list(self.feeds):
-            feed.release(outputs)
+            feed.release([self.by_name[run[0]] for run in runs])
         if len(zones) == len(self.outputs) > 1:
             self._remove(self.layers)
         else:
-            self._remove([layer for layer in self.layers if overlap(layer[0].runs, runs)])
+            self._remove([zone for zone in self.layers if overlap(zone.runs, runs)])
 
-    def _remove(self, layers: "list[tuple[Zone, Effect]]") -> None:
-        if layers:
-            zones = [zone for zone, _ in layers]
+    def _remove(self, zones: list[Zone]) -> None:
+        if zones:
             for zone in zones:
+                zone.fx = None
+                for row in zone.rows:
+                    row.fx = None
                 for run in zone.runs:
                     self.fills.pop(self.by_name[run[0]], None)
-            self.layers = [layer for layer in self.layers if layer[0] not in zones]
-            self.effects = list({fx for _, fx in self.layers})
+            self.layers = [zone for zone in self.layers if zone.fx]
+            self.effects = list({zone.fx for zone in self.layers})
             for rows in self.rows.values():
-                rows[:] = [row for row in rows if row.zone not in zones]
+                rows[:] = [row for row in rows if row.zone.fx]
 
     def start(self, zones: list[Zone], fx: "Effect") -> None:
         self.stop(zones)
-        layers = [(zone, fx) for zone in zones]
-        for bank, rows in self._rows(layers, self._unheld()).items():
-            self.rows[bank] += rows
-        self.layers += layers
+        rows = self._rows(zones)
+        for zone in zones:
+            zone.fx = fx
+        self.layers += zones
         self.effects.append(fx)
+        self._take_up(rows)
 
     def fill(self, output: "Output", pixel: "array", first: int = 0, count: int = 0) -> None:
         output.fill(pixel, first, count)
@@ -100,45 +108,42 @@ class Show:
     def blank(self) -> None:
         self.stop(self.zones("all"))
         for output in self.outputs:
-            self.fill(output, halves(output.spec.colours))
+            self.fill(output, self._black[output.spec.colours])
 
     def covered(self) -> "set[Output]":
         """The outputs whose every pixel an effect draws."""
         drawn = {output.name: 0 for output in self.outputs}
-        for zone, _ in self.layers:
+        for zone in self.layers:
             for run in zone.runs:
                 drawn[run[0]] += run[2]
         return {output for output in self.outputs if drawn[output.name] == output.spec.pixels}
 
-    def _rows(self, layers: "list[tuple[Zone, Effect]]", frames: "dict[Output, array]") -> "dict[Bank, list[Row]]":
-        rows: "dict[Bank, list[Row]]" = {bank: [] for bank in self._banks}
-        for zone, fx in layers:
-            for piece in zone.pieces():
-                output = self.by_name[piece[0]]
-                if output in frames:
-                    rows[self.bank_of[output]].append(Row(fx, zone, piece, output, frames[output], self._canvas))
+    def _cut(self, zone: Zone, blend: bool = False) -> list[Row]:
+        """New rows that draw into the outputs' frames, or into their blends."""
+        rows = []
+        for piece in zone.pieces():
+            output = self.by_name[piece[0]]
+            rows.append(Row(zone, piece, output, output.shown if blend else output.frame, self._canvas))
         return rows
 
-    def _unheld(self) -> "dict[Output, array]":
-        return {output: output.frame for output in self.outputs if output not in self.holders}
+    def _rows(self, zones: list[Zone]) -> list[Row]:
+        return [row for zone in zones for row in zone.rows or self._cut(zone) if row.output not in self.holders]
+
+    def _take_up(self, rows: list[Row]) -> None:
+        for row in rows:
+            row.use(row.zone.fx)
+            self.rows[self.bank_of[row.output]].append(row)
 
     def arrange(self) -> None:
         """Take up a change of `holders`."""
         for rows in self.rows.values():
             rows.clear()
-        self.rows = self._rows(self.layers, self._unheld())
+        self._take_up(self._rows(self.layers))
 
     def fade(self, seconds: float) -> None:
         """From now on, blend what is lit into whatever is drawn next. With no RAM for it, cut."""
-        # A picture that is itself a blend cannot be drawn again, so it fades from where it stands.
-        moving = set() if self._fades else self.covered() - set(self.holders)
         try:
-            for output in self.outputs if seconds else ():
-                if output.shown is output.frame:
-                    output.shown = halves(len(output.frame))
-                    output.shown[:] = output.frame
-            rows = self._rows(self.layers, {output: output.shown for output in moving}) if seconds else {}
-            fades = {bank: _Fade(int(1000 * seconds) + 1, rows[bank], moving) for bank in rows}
+            fades = self._begin_fades(int(1000 * seconds) + 1) if seconds else {}
         except MemoryError:
             self._fault("too little RAM for a cross-fade; cutting instead")
             fades = {}
@@ -148,6 +153,21 @@ class Show:
                 bank.retarget()
             else:
                 self._end_fade(bank)
+
+    def _begin_fades(self, whole_ms: int) -> "dict[Bank, _Fade]":
+        # A picture that is itself a blend cannot be drawn again, so it fades from where it stands.
+        moving = set() if self._fades else self.covered() - set(self.holders)
+        for output in self.outputs:
+            if output.shown is output.frame:
+                output.shown = halves(len(output.frame))
+                output.shown[:] = output.frame
+        fades = {bank: _Fade(whole_ms, moving) for bank in self._banks}
+        for zone in self.layers:
+            for row in self._cut(zone, True):
+                if row.output in moving:
+                    row.use(zone.fx)
+                    fades[self.bank_of[row.output]].rows.append(row)
+        return fades
 
     def _end_fade(self, bank: "Bank") -> None:
         if bank in self._fades:
@@ -200,12 +220,12 @@ class Show:
     def _drop(self, fx: "Effect", rows: list[Row], error: BaseException) -> None:
         self._fault("effect %s stopped: %r" % (fx.name, error))
         rows[:] = [row for row in rows if row.fx is not fx]
-        self._remove([layer for layer in self.layers if layer[1] is fx])
+        self._remove([zone for zone in self.layers if zone.fx is fx])
 
 
 class _Fade:
-    def __init__(self, whole_ms: int, rows: list[Row], moving: "set[Output]") -> None:
+    def __init__(self, whole_ms: int, moving: "set[Output]") -> None:
         self.whole_ms = self.left_ms = whole_ms
         self.end_ms = -1
-        self.rows = rows
+        self.rows: list[Row] = []
         self.moving = moving

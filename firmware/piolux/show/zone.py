@@ -1,15 +1,19 @@
 """An output or a segment, as the rows of pixels that effects draw."""
 
+from piolux.spec import MAX_PIECE
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from piolux.spec import Run
 
     Piece = tuple[str, int, int, bool, int, int]  # A run, then the x and y of its first pixel as drawn.
 
-MAX_PIECE = 512
-
 
 class Zone:
+    """`fx` is the effect that runs on it, or None. An output's zone keeps its `rows` from one effect to the next."""
+
     def __init__(self, name: str, runs: "list[Run]", width: int, serpentine: bool = False) -> None:
         self.name = name
         self.runs = runs
@@ -17,6 +21,8 @@ class Zone:
         self.width = width or self.pixels
         self.height = self.pixels // self.width
         self._serpentine = serpentine
+        self.fx: "Any" = None
+        self.rows: "tuple[Any, ...]" = ()
 
     def pieces(self) -> "list[Piece]":
         """The runs, cut at the end of each row and so that none is longer than the drawing buffers."""

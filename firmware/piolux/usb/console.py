@@ -168,7 +168,8 @@ class Console:
             if min(line) < 32 or max(line) >= _DELETE:
                 raise ValueError(_NOT_TEXT)
             reply = "" if line[:2] == b"# " else controller.execute(line.decode())
-            self._reply(reply + "\nok\n" if reply else "ok\n")
+            reply += "\nok\n" if reply else "ok\n"  # Rebound, so that a long one is in the heap only twice.
+            self._reply(reply)
         except ValueError as error:
             self._reply("error: " + str(error).replace("\n", " ") + "\n")
         except MemoryError:

@@ -2,6 +2,8 @@
 
 import time
 
+from micropython import const
+
 from piolux.hw.memory import octets
 from piolux.show.feed import STREAM, Feed
 
@@ -13,7 +15,7 @@ if TYPE_CHECKING:
     from piolux.controller import Controller
 
 CUT, OVERSIZED, CORRUPT, NO_RAM = "cut", "oversized", "corrupt", "without RAM"
-_LONG_MS = 1000
+_LONG_MS = const(1000)
 
 
 class Live:

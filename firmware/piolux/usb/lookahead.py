@@ -1,9 +1,11 @@
 """Tells a line end or Ctrl-C from the same byte in the middle of pixel data, by what waits behind it."""
 
+from micropython import const
+
 from piolux.hw.memory import octets
 from piolux.hw.stdin import peek
 
-_MOST_KEYS = 6  # Tools send a few of Ctrl-A to Ctrl-D and line ends in a row; pixels send many.
+_MOST_KEYS = const(6)  # Tools send a few of Ctrl-A to Ctrl-D and line ends in a row; pixels send many.
 _ahead = octets(32)
 
 

@@ -3,12 +3,14 @@
 import sys
 import time
 
+from micropython import const
+
 from piolux.hw.usb import PACKET, host_took_last_packet
 
 MAX_BYTES = 8192
-_PATIENCE_US = 1500  # A host that is reading asks for a packet at least once a millisecond.
-_TURN_US = 20_000
-_GIVE_UP_MS = 2000
+_PATIENCE_US = const(1500)  # A host that is reading asks for a packet at least once a millisecond.
+_TURN_US = const(20_000)
+_GIVE_UP_MS = const(2000)
 
 
 class Outbox:

@@ -1,9 +1,14 @@
 """What the board answers to the questions that lighting software asks before it sends."""
 
+from micropython import const
+
 from piolux.hw.identity import serial_number
 from piolux.usb.header import ENTTEC, ENTTEC_END, PING
 
-_GET_PARAMETERS, _SERIAL_NUMBER, _MAKER, _DEVICE = 3, 10, 77, 78
+_GET_PARAMETERS = const(3)
+_SERIAL_NUMBER = const(10)
+_MAKER = const(77)
+_DEVICE = const(78)
 _PAYLOADS = {
     # Firmware 1.0, since OLA tries RDM from 2.4. Break, mark and rate are nominal: the config sets the real ones.
     _GET_PARAMETERS: b"\x00\x01\x09\x01\x28",

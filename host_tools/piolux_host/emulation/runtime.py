@@ -109,8 +109,12 @@ class Runtime:
     def _call(self) -> None:
         self._spend(_CALL_NS)
 
-    def _print(self, *values: object, sep: str = " ", end: str = "\n") -> None:
-        self._sent.extend((sep.join(map(str, values)) + end).replace("\n", "\r\n").encode())
+    def _print(self, *values: object, sep: str = " ", end: str = "\n", file: Any = None) -> None:
+        text = sep.join(map(str, values)) + end
+        if file:
+            file.write(text)
+        else:
+            self._sent.extend(text.replace("\n", "\r\n").encode())
 
     def _path(self, path: str) -> Path:
         return self._folder / os.path.normpath("/" + path).lstrip("/\\")

@@ -1,0 +1,105 @@
+"""What the planner accepts must run: configs at its RAM limit, on the real image."""
+
+import bisect
+
+import pytest
+
+from fseq_files import encode, stored
+from piolux.spec import ConfigError
+from piolux_host import additions, installation
+from rig import output
+
+
+def strips(chip, pins, **keys):
+    return lambda pixels: {"output": [output(f"o{pin}", chip, pin, pixels=pixels, **keys) for pin in pins]}
+
+
+def every_kind(pixels):
+    outputs = [
+        output("o0", "sm16705pd", 0, pixels=pixels, max_ma=5000),
+        output("dots", "sm16726", 4, clock=5, pixels=pixels),
+        output("sign", "sm16227", 6, clock=7, latch=8, oe=9, channels=16, bits=4),
+        output("bus", "sm17500p", 10, channels=100),
+    ]
+    return {"output": outputs, "dmx_in": {"pin": 12}}
+
+
+def long_show(pixels):
+    parts = [{"output": "o0", "start": 16 * at, "pixels": 16, "reverse": True} for at in range(16)]
+    segments = [{"name": f"s{at}", "parts": [part]} for at, part in enumerate(parts)]
+    segments.append({"name": "wall", "parts": [{"output": "o1", "pixels": 256}], "width": 8, "serpentine": True})
+    commands = [f"effect s{at} chase speed=50" for at in range(4)] + ["effect wall plasma"]
+    presets = [{"name": f"p{at}", "commands": commands} for at in range(16)]
+    return strips("ws2812b", range(4))(max(256, pixels)) | {"segment": segments, "preset": presets}
+
+
+SHAPES = {
+    "one strip": strips("ws2812b", [0]),
+    "8 RGBW strips": strips("sm16714pht", range(8)),
+    "24 strips": strips("ws2812b", [*range(23), 26]),
+    "every kind and DMX input": every_kind,
+    "segments and presets": long_show,
+}
+
+
+def at_the_limit(shape):
+    def config(pixels):
+        return SHAPES[shape](pixels) | {"gamma": 2.2, "startup": "effect all rainbow"}
+
+    def refused(pixels):
+        try:
+            installation.check(config(pixels))
+        except ConfigError as error:
+            assert "bytes of RAM" in str(error)
+            return True
+        return False
+
+    return config(bisect.bisect_left(range(16384), True, lo=1, key=refused) - 1)
+
+
+def test_the_most_pixels_that_the_host_accepts_start_on_the_board(boot, image):
+    rig = boot(at_the_limit("8 RGBW strips"), "micropython")
+    status = rig.ok("status")
+    assert "faults: none" in status and status.count("effect rainbow") == 8
+    assert int(rig.board.execute("import gc; gc.collect(); print(gc.mem_free())")) >= 16 * 1024
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("shape", SHAPES)
+def test_a_full_heap_stores_and_restores_a_show(boot, image, shape):
+    rig = boot(at_the_limit(shape), "micropython")
+    rig.wires.recording = False
+    top = 65535 if rig.specs["o0"].bits == 16 else 255
+    marked = [top, 0, top] + [0] * (rig.specs["o0"].colours - 3)
+    rig.ok("effect all fire", "preset save fire", "fill all blue", f"set o0 1 {' '.join(map(str, marked))}")
+    rig.ok("preset save still", "playlist save p still:60 fire:60", "playlist p", "save")
+    rig.power_cycle()
+    for _ in range(3):
+        rig.ok("playlist p", "next", "next", "help", "preset fire", *["preset p0"] * (shape == "segments and presets"))
+        status = rig.ok("preset still", "status")
+        assert "faults: none" in status and "o0: " in status
+    # A cross-fade would need two more bytes a channel.
+    assert "too little RAM for a cross-fade" in rig.ok("preset fire", "preset still 2", "status")
+    rig.wires.recording = True
+    rig.wires.clear()
+    rig.ok("brightness 100")
+    first, second = rig.lit("o0")[:2]
+    assert (first[:3], second) == ([0, 0, top], marked)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(("count", "pixels"), [(24, 300), (16, 440)])
+def test_the_widest_sequence_that_the_host_accepts_plays_in_a_playlist(boot, image, count, pixels):
+    config = strips("ws2812b", [*range(23), 26][:count])(pixels) | {"startup": "effect all rainbow"}
+    channels = min(3 * count * pixels, additions.most_sequence_channels(installation.check(config)))
+    rig = boot(config, "micropython", stored(x=encode([[7] * channels])))
+    rig.wires.recording = False
+    rig.ok("preset save bow", "playlist save p x:60 bow:60", "playlist p", "save")
+    for _ in range(2):
+        assert "faults: none" in rig.ok("next", "next", "next", "next", "status")
+        rig.wires.recording = True
+        rig.wires.clear()
+        rig.ok("brightness 100")
+        assert rig.lit("o0")[0] == [7, 7, 7]
+        rig.wires.recording = False
+        rig.power_cycle()
