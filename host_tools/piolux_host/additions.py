@@ -19,6 +19,7 @@ from piolux_host.textfile import read_text
 MAX_EFFECT_BYTES = 32 * 1024  # The board compiles it in its heap.
 _KINDS = {".py": storage.EFFECTS, ".fseq": storage.SEQUENCES}
 _FOLDER_SECTORS = 2 * len(_KINDS)
+_FRAME_ALLOWANCE = 2048  # What a sequence's frame may take of the heap that a config must leave free.
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -56,6 +57,8 @@ def files(args: argparse.Namespace, installation: Installation, free_bytes: int 
     if need > sectors:
         raise UserError(f"the effects take {need * SECTOR:,} bytes of flash, and {sectors * SECTOR:,} are free")
     channels = sum(spec.channels * spec.bytes_per_channel for spec in installation.config.outputs)
+    for source in sequences.values():
+        _check_ram(source, source.width(args.channel_offset, channels), installation)
     for target, source in sequences.items():
         encoder = convert(source, args.channel_offset, channels, (sectors - need) * bundle.SECTOR_DATA)
         added[target] = encoder.content()
@@ -91,6 +94,19 @@ def _by_board_path(paths: list[Path]) -> dict[str, Path]:
             raise UserError(f"{found[target]} and {path} would both be named '{console_name(path)}'; rename one")
         found[target] = path
     return found
+
+
+def most_sequence_channels(installation: Installation) -> int:
+    """The board holds one frame of a sequence in RAM, a byte a channel."""
+    return int(installation.board.facts["ram_bytes"]) - installation.plan.ram + _FRAME_ALLOWANCE
+
+
+def _check_ram(source: Fseq, channels: int, installation: Installation) -> None:
+    if channels > (most := most_sequence_channels(installation)):
+        raise UserError(
+            f"{source.path}: a frame of {channels:,} channels needs as many bytes of RAM, and this config leaves "
+            f"{most:,} on the {installation.board.title}; use fewer pixels, or export fewer channels"
+        )
 
 
 def _room(installation: Installation) -> int:

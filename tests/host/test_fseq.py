@@ -24,14 +24,14 @@ HASHES = {"v1": "e26bca88f3fd", "v2": "4d8f8ae47a90", "v2-trailing-bytes": "c617
 
 @pytest.fixture
 def add(tmp_path):
-    def run(contents, *options, free_bytes=1 << 20):
+    def run(contents, *options, free_bytes=1 << 20, site=SETUP):
         parser = argparse.ArgumentParser()
         additions.add_arguments(parser)
         for name, content in contents.items():
             if content is not None:
                 (tmp_path / name).write_bytes(content)
         args = parser.parse_args([*options, *(f"--add={tmp_path / name}" for name in contents)])
-        return additions.files(args, SETUP, free_bytes)
+        return additions.files(args, site, free_bytes)
 
     return run
 
@@ -125,6 +125,14 @@ def test_a_sequence_too_big_is_refused_before_its_end(add):
     frames = np.random.default_rng(1).integers(0, 256, (400, 1800))
     with pytest.raises(UserError, match=r"has 81,760 bytes free: 400 frames .* about 72\d,\d+ going by the first 45"):
         add({"x.fseq": fseq(frames)}, free_bytes=24 * 4096)
+
+
+def test_a_frame_too_big_for_the_ram_that_the_config_leaves_is_refused(add):
+    site = installation.check({"output": [output("a", "ws2812b", 2, pixels=9000)]})
+    most = additions.most_sequence_channels(site)
+    assert len(frames_of(add({"x.fseq": fseq(np.ones((1, most)))}, site=site))[0]) == most < 27000
+    with pytest.raises(UserError, match=f"a frame of {most + 1:,} channels .* RAM, and this config leaves {most:,}"):
+        add({"x.fseq": fseq(np.ones((1, most + 1)))}, site=site)
 
 
 def test_the_largest_sequence_that_is_taken_fits_beside_the_firmware(add):

@@ -153,8 +153,8 @@ class Fseq:
             except (zlib.error, zstandard.ZstdError) as error:
                 raise self._error(f"corrupt near frame {done:,} of {self.count:,}: {error}") from error
 
-    def window(self, offset: int, size: int) -> Iterator[NDArray[np.uint8]]:
-        """Each frame's channels from `offset`, up to `size` or the last one stored. Gaps are zero."""
+    def _copies(self, offset: int, size: int) -> list[tuple[int, int, int]]:
+        """Each range's part in a window, as (place there, count, place in a stored frame)."""
         copies, stored = [], 0
         for first, count in self.ranges:
             low, high = max(first, offset), min(first + count, offset + size)
@@ -165,7 +165,15 @@ class Fseq:
             low, high = min(first for first, _ in self.ranges), max(map(sum, self.ranges))
             wanted = f"none of channels {offset + 1:,} to {offset + size:,}, which the outputs take"
             raise self._error(f"it holds {wanted}, but {low + 1:,} to {high:,}; try --channel-offset {low}")
-        width = max(target + count for target, count, _ in copies)
+        return copies
+
+    def width(self, offset: int, size: int) -> int:
+        """The channels of a frame from `window`."""
+        return max(target + count for target, count, _ in self._copies(offset, size))
+
+    def window(self, offset: int, size: int) -> Iterator[NDArray[np.uint8]]:
+        """Each frame's channels from `offset`, up to `size` or the last one stored. Gaps are zero."""
+        copies, width = self._copies(offset, size), self.width(offset, size)
         for frame in self.frames():
             values = np.zeros(width, np.uint8)
             for target, count, source in copies:
