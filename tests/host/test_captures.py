@@ -45,6 +45,7 @@ FORMS = {
     "time last": "A,B,Time (µs)\n0,1,0\n1,1,.25\n0,0,1.5\n0,1,1.75\n0,1,2\n",
     "exponents": CSV.replace("0.000000250", "2.50E-07"),
     "vcd": VCD,
+    "vcd without time 0": VCD.replace('#0 0! 1"', '$dumpvars 0! 1" $end'),
     "simulator's vcd": VCD_HEADER.replace("$end\n", "$end\n$var reg 8 # bus [7:0] $end\n", 1)
     + '#0\n$dumpvars\nx!\nb1 "\nbx #\n$end\n#1\n0!\n#25\n1!\nb101\n#\n$comment 0! $end\n#99\n0!\n1!\n'
     + '#150\n0!\n0"\n#160\nz"\n#175\n1"\n#200\n',

@@ -120,8 +120,8 @@ def _read_changes(
                         cause = "runs backwards (is the file cut off?)" if tick < now else "is out of range"
                         raise CaptureError(f"line {line}: time {word[:40]} {cause}")
                     now = tick
-                    if start < 0:
-                        start = tick
+                    if start < 0:  # Levels that stand before any time are those of time 0.
+                        start = tick if all(wire.level is None for wire in wires.values()) else 0
                 elif word[0] in "bBrRsS" or word == "$comment":
                     pending = word
                 elif word not in _BRACKETS and not (word[0] in "01xXzZuU" and word[1:] in codes):
