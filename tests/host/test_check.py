@@ -147,6 +147,7 @@ def test_violations_beyond_those_listed_are_counted(check):
         ("custom --t0h-ns 250 350 --t1h-ns 850 950 --reset-us 50 --order rg", 0, "1,2  3,255  128,0"),
         ("ws2812", 2, "did you mean 'ws2812b'"),
         ("ws2812b --baud 500k", 2, "ws2812b has no --baud"),
+        ("sm17500p --gain 1 2 3", 2, "sm17500p has no --gain"),
         ("ws2812b --pixels 0", 2, "not a whole number"),
         ("dmx512 --baud fast", 2, "not a rate"),
         ("ws2812b --probe D7", 2, "the capture has 0 (D0)"),
@@ -164,3 +165,10 @@ def test_options(check, options, status, expected):
 def test_a_missing_file(check, tmp_path):
     status, text = check(tmp_path / "absent.sr", "ws2812b")
     assert status == 2 and "absent.sr" in text
+
+
+def test_a_gain_that_the_capture_does_not_show_does_not_pass(check):
+    wires = waves.clocked([[0] * 52 + [1, 1, *BITS[:24], 0]])
+    status, text = check(wires, "sm16726 --gain-mode --gain 1 2 3 0")
+    assert status == 1 and "INCONCLUSIVE: the capture does not show the gain" in text
+    assert "FAIL: gain R" in check(wires, "sm16726 --gain-mode --gain 1 2 3 0 --power-up")[1]

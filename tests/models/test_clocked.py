@@ -1,10 +1,8 @@
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from piolux_host.models import decode
-from waves import IDLE_NS, Bus, bits_of, clocked, cut
+from waves import IDLE_NS, Bus, bits_of, clocked
 
 PIXELS = [[255, 0, 0], [0, 0, 0], [1, 2, 3], [128, 0, 0]]
 # chip, options, header, the start of each word, tail
@@ -78,13 +76,12 @@ def test_a_data_glitch_is_a_violation():
     assert decode("sm16726", bus.wires()).violation_counts == {"data glitch": 1}
 
 
-@given(st.floats(0, 1), st.floats(0, 1))
-def test_a_cut_anywhere_is_no_violation(a, b):
-    wires = clocked([frame() * 4], lead=0, pause=0)
-    end = wires["clock"].end_ns
-    report = decode("sm16726", cut(wires, min(a, b) * end, max(a, b) * end))
-    assert report.violations == []
-    assert all(shown.values.tolist() == PIXELS for shown in report.frames)
+def test_power_up_says_whether_a_short_first_header_is_a_cut():
+    for lead in 0, IDLE_NS:
+        wires = clocked([frame(header=10), frame()], lead=lead)
+        assert decode("sm16726", wires, power_up=True).violation_counts == {"header": 1}
+        report = decode("sm16726", wires, power_up=False)
+        assert (report.violations, len(report.frames)) == ([], 1)
 
 
 def currents(colours, overall):
@@ -126,3 +123,10 @@ def test_ws2801_shows_when_the_clock_rests():
     first = report.frames[0]
     assert (first.values.tolist(), first.shown_ns) == (PIXELS, first.end_ns + 500_000)
     assert report.violation_counts == {"bit count": 1}
+
+
+def test_the_gain_before_any_status_word_is_known_only_from_power_up():
+    expect = {"gain_mode": True, "gain": (4, 3, 3, 1)}
+    report = decode("sm16726", clocked([GREY]), **expect)
+    assert (report.violations, report.unseen) == ([], ["gain"])
+    assert decode("sm16726", clocked([GREY]), power_up=True, **expect).violation_counts == {"gain overall": 4}

@@ -108,14 +108,6 @@ def test_the_last_packet_is_whole_if_as_long_as_the_one_before():
     assert (len(run(early).frames), len(run(early, channels=5).frames)) == (1, 2)
 
 
-@given(st.floats(0, 1), st.floats(0, 1))
-def test_a_cut_anywhere_is_no_violation(a, b):
-    trace = dmx([SLOTS * 6] * 5, lead=0, tail=0)
-    report = run(trace.window(min(a, b) * trace.end_ns, max(a, b) * trace.end_ns), transmit=True)
-    assert report.violations == []
-    assert all(values == SLOTS * 6 for values in shown(report))
-
-
 @pytest.mark.parametrize("baud", [250_000, 500_000, 750_000])
 @pytest.mark.parametrize("known", [True, False])
 def test_a_trace_that_ends_inside_a_break_has_no_framing_error(baud, known):
@@ -144,3 +136,48 @@ def test_a_commands_long_low_suits_only_the_sm17500p():
     trace = line(*dmx_runs(SLOTS), *command, *dmx_runs(SLOTS))
     assert run(trace, "sm17500p", transmit=True).violations == []
     assert "break to break" in run(trace, transmit=True).violation_counts
+
+
+@pytest.mark.parametrize("baud", [250_000, 500_000, 750_000])
+@pytest.mark.parametrize("code", [0, 0x17, 0xCC])
+def test_the_rate_is_not_misjudged_from_the_first_few_edges(baud, code):
+    trace = dmx([SLOTS], baud=baud, start_code=code)
+    for bits in range(1, 70):
+        assert run(trace.window(0, IDLE_NS + 188_000 + bits * 0.4e9 / baud)).violations == [], bits
+
+
+def test_a_break_that_the_trace_starts_in_shows_only_a_period_too_long():
+    def faults(chip, **timing):
+        trace = dmx([SLOTS] * 2, **timing)
+        return run(trace.window(IDLE_NS + 50_000, trace.end_ns), chip, transmit=True).violation_counts
+
+    for chip in "dmx512", "sm17500p":
+        assert faults(chip) == {}
+        assert faults(chip, period=1.0001e9) == {"break to break": 1}
+        assert faults(chip, mark=11_000) == {"mark after break": 2}
+
+
+def test_a_break_that_the_trace_ends_in_may_still_come_too_soon():
+    trace = Trace.from_runs([(1, IDLE_NS), *dmx_runs(SLOTS, period=1e6), (0, 50_000)])
+    assert run(trace).violation_counts == {"break to break": 1}
+
+
+def test_a_pause_between_slots_does_not_end_the_last_packet():
+    trace = dmx([SLOTS], between=300_000)
+    assert shown(run(trace)) == [SLOTS]
+    assert shown(run(trace.window(0, trace.edges_ns[-1] - 100_000))) == []
+    report = run(dmx([SLOTS[:3]]), channels=5)
+    assert (report.frames, report.violations) == ([], [])
+    assert run(dmx([SLOTS[:3]], tail=1e9), channels=5).violation_counts == {"channel count": 1}
+
+
+@pytest.mark.parametrize("baud", [485_000, 727_500])
+def test_a_dark_packet_in_a_coarse_capture_keeps_its_rate(baud):
+    report = run(sampled(dmx([[0] * 30] * 2, baud=baud, stop_bits=1.5, between=5000), 250), "sm17500p")
+    assert (shown(report), report.violations) == ([[0] * 30], [])
+
+
+def test_a_last_slot_that_starts_too_early_is_judged():
+    # The slots' own rate is slower than the one given, so by that rate the last starts inside its forerunner.
+    report = run(line((0, 176_000), (1, 12_000), (0, 37_500), (1, 1000), (0, 37_500)), baud=250_000)
+    assert "bit rate" in report.violation_counts

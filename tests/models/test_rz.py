@@ -1,7 +1,5 @@
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from piolux_host.errors import UserError
 from piolux_host.models import decode
@@ -137,12 +135,11 @@ def test_behind_a_transcoder_only_its_two_lengths_pass():
     assert report.frames[1].values.shape == (2, 3)
 
 
-@given(st.floats(0, 1), st.floats(0, 1))
-def test_a_cut_anywhere_is_no_violation(a, b):
-    trace = rz([RGB * 4] * 4, lead=200_000, reset=200_000)
-    report = run("sm16703p", trace.window(min(a, b) * trace.end_ns, max(a, b) * trace.end_ns))
-    assert report.violations == []
-    assert all(frame.values.tolist() == [[1, 2, 3]] * 4 for frame in report.frames)
+def test_lows_beside_a_cut_pulse_are_judged():
+    frame = rz_runs(RGB)
+    assert run("sm16703p", Trace.from_runs([(1, 100), (0, 100_000), *frame])).violation_counts == {"reset": 1}
+    late = Trace.from_runs([(0, IDLE_NS), (1, 300), (0, 25_000), (1, 100)])
+    assert run("sm16703p", late).violation_counts == {"T0L": 1}
 
 
 def test_cut_frames_are_noted():

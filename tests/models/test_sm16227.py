@@ -149,3 +149,23 @@ def test_a_row_that_is_skipped():
 def test_an_impossible_panel_is_refused(options):
     with pytest.raises(UserError):
         decode("sm16227", lit_row().wires(), **options)
+
+
+def test_a_register_write_that_the_trace_starts_in_is_left_out():
+    wires = latched(SMALL, bits=4, bus=register_write(0xBEEF))
+    for start_ns in IDLE_NS + 200, IDLE_NS + 1000:
+        report = decode("sm16227", cut(wires, start_ns, wires["oe"].end_ns), bits=4, register_clocks=11)
+        assert (report.violations, report.writes, shown(report)) == ([], [], SMALL)
+
+
+def test_the_chain_length_is_not_taken_from_a_cut_latch():
+    wires = latched(FRAMES)
+    report = decode("sm16227", cut(wires, IDLE_NS + 3399, IDLE_NS + 7100))
+    assert report.violations == []
+
+
+def test_oe_tied_low_lights_before_the_first_latch():
+    bus = latched_bus(lead=0).set(oe=0).wait(IDLE_NS)
+    for _ in range(3):
+        bus.shift(data=ONES).wait(20).pulse("latch", 40).wait(100)
+    assert faults(bus.wires()) == {"light before the first latch": 1}

@@ -172,3 +172,17 @@ def test_a_command_that_the_trace_cuts_is_left_out():
     trace = Trace.from_runs([(1, IDLE_NS), *command_runs("A55AD25A", [address_record(4)])])
     run, report = commission({"data": trace.window(0, trace.edges_ns[-3])}, [Settings()])
     assert (run[0].settings, report.violations) == (Settings(), [])
+
+
+def test_a_command_is_not_over_in_the_idle_after_a_record():
+    runs = command_runs("A55AD25A", [address_record(4)], after=0)
+    assert commission({"data": Trace.from_runs([(1, IDLE_NS), *runs])}, [])[1].writes == []
+    assert len(commission({"data": Trace.from_runs([(1, IDLE_NS), *runs, (1, 3e6)])}, [])[1].writes) == 1
+
+
+@pytest.mark.parametrize(("low_ns", "writes"), [(100_000, 0), (0.9e9, 0), (1e9, 1)])
+def test_a_command_that_the_trace_starts_in_is_no_packet(low_ns, writes):
+    trace = Trace.from_runs([*command_runs("A55AD25A", [address_record(4)], low=low_ns), *dmx_runs(A)])
+    report = decode("sm17500p", {"data": trace})
+    assert ([f.values[:, 0].tolist() for f in report.frames], len(report.writes)) == ([A], writes)
+    assert report.violations == []

@@ -52,6 +52,7 @@ _MODEL_OPTIONS: dict[str, tuple[dict[str, Any], str]] = {
     "gain": ({"type": _whole(0, 255), "nargs": "+", "metavar": "CODE"}, "expect these gain codes"),
     "gain_mode": (_SWITCH, "SM16726: SET is grounded"),
     "awake": (_SWITCH, "SM16705PD: the chip was awake before the capture began"),
+    "power_up": (_SWITCH, "clocked chips, SM16227: the capture began before the first clock"),
     "trailer_bits": ({"type": _whole(0, 1024), "metavar": "N"}, "RZ: expect N bits after the last pixel"),
     "transcoded": (_SWITCH, "RZ: the signal comes out of an SM17500P"),
     "baud": ({"type": _rate, "metavar": "RATE"}, "DMX: the bit rate, such as 500k (default: detect it)"),
@@ -123,6 +124,8 @@ def _model_options(args: argparse.Namespace) -> dict[str, Any]:
     flags = {name: name for name in _MODEL_OPTIONS if name in models.options_of(args.chip)}
     if args.chip == "custom":  # Its `channels` are letters, not a count.
         flags["order"] = flags.pop("channels")
+    if args.chip == "sm17500p":  # Its `gain` is a stored setting, not something to expect of the signal.
+        del flags["gain"]
     given = {flag: value for flag in (*_MODEL_OPTIONS, "order") if (value := getattr(args, flag)) is not None}
     if wrong := [flag for flag in given if flag not in flags]:
         raise UserError(f"{args.chip} has no {_flag(wrong[0])}; it takes {', '.join(map(_flag, flags))}")
@@ -145,4 +148,6 @@ def _verdict(report: Report) -> tuple[str, str]:
         return "fail", "no packet has start code 0; if the probe was on Data-, add --invert"
     if unjudged := [timing.name for timing in report.timings if not timing.judged]:
         return "inconclusive", f"the sample rate is too coarse to judge {', '.join(unjudged)}"
+    if report.unseen:
+        return "inconclusive", f"the capture does not show the {', '.join(report.unseen)}"
     return "pass", f"{plural(len(report.frames), 'whole frame')} within every limit"

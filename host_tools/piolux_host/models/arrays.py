@@ -26,6 +26,10 @@ def spans(trace: Trace, level: int) -> tuple[Times, Times]:
     return bounds[::2][: len(ends)], ends
 
 
+def last_level(trace: Trace) -> int:
+    return (trace.initial + len(trace.edges_ns)) % 2
+
+
 def time_low(trace: Trace, starts: Times, ends: Times) -> Times:
     """How long the wire is low between each start and its end."""
     falls, rises = spans(trace, 0)

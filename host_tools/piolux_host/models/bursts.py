@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from piolux_host.models.arrays import Ints, Mask, Times, pulses
+from piolux_host.models.arrays import Ints, Mask, Times, last_level, pulses
 from piolux_host.models.judge import Judge
 from piolux_host.models.report import Window
 from piolux_host.trace import Trace
@@ -30,7 +30,7 @@ class Bursts:
 def find_bursts(judge: Judge, trace: Trace, name: str, gap_ns: float, reset_ns: float) -> Bursts:
     """A low of `gap_ns` is taken as meant to end a frame, and must then last `reset_ns`."""
     rises, falls = pulses(trace, 1)
-    ends_high = (trace.initial + len(trace.edges_ns)) % 2
+    ends_high = last_level(trace)
     lead_from = trace.edges_ns[0] if trace.initial and len(trace.edges_ns) else trace.start_ns
     tail_until = trace.edges_ns[-1] if ends_high and len(rises) else trace.end_ns
     # One low before each pulse, and one after the last.
@@ -43,7 +43,8 @@ def find_bursts(judge: Judge, trace: Trace, name: str, gap_ns: float, reset_ns: 
     if len(rises) and (ends_high or lows[-1] < gap_ns):
         judge.note_cut("ends")
     firsts, afters = gaps[:-1], gaps[1:]
-    closed = gaps[(gaps > 0) & (gaps < len(rises) + ends_high)] if len(rises) else gaps[:0]
-    judge.measure(name, Window(reset_ns, None), lows[closed], falls[closed - 1])
+    low_falls, low_rises = pulses(trace, 0)
+    closed = low_rises - low_falls >= gap_ns
+    judge.measure(name, Window(reset_ns, None), (low_rises - low_falls)[closed], low_falls[closed])
     latched = lows[afters] >= reset_ns - judge.slack_ns
     return Bursts(firsts, afters - firsts, rises[firsts], falls[afters - 1], latched, reset_ns)

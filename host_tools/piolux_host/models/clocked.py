@@ -15,7 +15,6 @@ from piolux_host.models.sampling import judge_clock
 from piolux_host.trace import Trace
 
 _FASTEST_HZ = 30e6
-# A clock that rests this many periods at either end of a trace was not cut off by it.
 _IDLE_PERIODS = 100
 
 
@@ -53,6 +52,7 @@ def decode(
     pixels: int | None = None,
     gain_mode: bool = False,
     gain: Sequence[int] | None = None,
+    power_up: bool | None = None,
 ) -> Report:
     if gain_mode and name != "sm16726":
         raise UserError(f"{name} has no gain_mode; only sm16726 has")
@@ -65,7 +65,7 @@ def decode(
     judge_clock(judge, clock, _FASTEST_HZ, [data])
     times = clock.rising_ns
     bits = data.levels_at(times)
-    firsts, counts = _find_frames(judge, form, bits, clock)
+    firsts, counts = _find_frames(judge, form, bits, clock, power_up)
     if pixels is not None:
         judge.expect("bit count", pixels * form.word_bits, counts * form.word_bits, times[firsts], "bits")
 
@@ -75,21 +75,31 @@ def decode(
     extras = words_at(bits, words + form.start_bits, form.extra_bits)
     values = words_at(bits, words[:, None] + form.word_bits - np.array([24, 16, 8]), 8)
     frames = _frames(form, times, firsts, counts, values)
+    gain_from_ns = -np.inf
     if gain_mode:
         frames = sm16726.apply_status(judge, frames, values, extras == 0, times[words])
+        if not power_up:
+            gain_from_ns = times[words[extras == 0]].min(initial=np.inf)
     elif form.extra_bits:
         levels = split(extras[:, None], counts)
         frames = [
             replace(frame, gain=(int(codes[0, 0]),), pixel_gains=codes)
             for frame, codes in zip(frames, levels, strict=True)
         ]
+    with_gain = [frame for frame in frames if frame.end_ns > gain_from_ns]
+    if len(with_gain) < len(frames):
+        judge.note("until the trace holds a status word, the gain is taken to be the default, and is not judged")
     if gain is not None:
-        _expect_gain(judge, frames, dict(zip(gain_names, gain, strict=True)))
+        _expect_gain(judge, with_gain, dict(zip(gain_names, gain, strict=True)))
+        if frames and not with_gain:
+            judge.report.unseen.append("gain")
     judge.report.frames = frames
     return judge.report
 
 
-def _find_frames(judge: Judge, form: Format, bits: NDArray[np.uint8], clock: Trace) -> tuple[Ints, Ints]:
+def _find_frames(
+    judge: Judge, form: Format, bits: NDArray[np.uint8], clock: Trace, power_up: bool | None
+) -> tuple[Ints, Ints]:
     """The first bit and the number of words of each whole frame; judges the zeros around them."""
     times = clock.rising_ns
     ones = np.flatnonzero(bits)
@@ -104,9 +114,11 @@ def _find_frames(judge: Judge, form: Format, bits: NDArray[np.uint8], clock: Tra
     tails = np.append(firsts[1:], len(bits)) - ends
     headers = np.append(firsts[0], np.maximum(tails - needed, 0)[:-1])
 
-    idle_ns = _IDLE_PERIODS * np.median(np.diff(times)) if len(times) > 1 else np.inf
+    idle_ns = _idle_ns(times, firsts - form.header * (headers >= form.header), ends + needed * (tails >= needed))
+    if power_up is None:
+        power_up = times[0] - clock.start_ns >= idle_ns
     whole = np.ones(len(firsts), bool)
-    if times[0] - clock.start_ns < idle_ns and headers[0] < form.header:
+    if not power_up and headers[0] < form.header:
         judge.note_cut("starts")
         whole[0] = False
         headers[1:2] = firsts[1:2] - ones[breaks[:1]] - 1
@@ -121,6 +133,18 @@ def _find_frames(judge: Judge, form: Format, bits: NDArray[np.uint8], clock: Tra
     spare = Window(0, None, "clocks")
     judge.measure("tail surplus", spare, (tails - needed)[whole], times[ends[whole] - 1], 0)
     return firsts[whole], counts[whole]
+
+
+def _idle_ns(times: Times, firsts: Ints, ends: Ints) -> float:
+    """A clock that rests this long at either end of a trace was not cut off: far longer than in any frame."""
+    periods = np.diff(times)
+    if not len(periods):
+        return np.inf
+    usual_ns = _IDLE_PERIODS * float(np.median(periods))
+    pauses = np.flatnonzero(2 * periods > usual_ns)
+    owners = np.searchsorted(firsts, pauses, "right") - 1
+    inside = (owners >= 0) & (pauses + 1 < ends[owners])
+    return max(usual_ns, 2 * float(periods[pauses[inside]].max(initial=0)))
 
 
 def _frames(form: Format, times: Times, firsts: Ints, counts: Ints, values: NDArray[np.uint16]) -> list[Frame]:

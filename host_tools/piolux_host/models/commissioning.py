@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
+from piolux_host.models.dmx_line import COMMAND_END
 from piolux_host.models.fixture import GAIN_WIDTHS, Settings
 from piolux_host.models.judge import Judge
 from piolux_host.models.report import Write
 
 RED, GREEN, YELLOW, PURPLE = (255, 0, 0, 0), (0, 255, 0, 0), (255, 255, 0, 0), (255, 0, 255, 0)
-_END = b"\xd2\x5a"
 _HEADER_BYTES = 4
 
 
@@ -64,11 +64,13 @@ def _by_own_count(run: Sequence[Fixture]) -> Iterable[int]:
 
 
 _COMMANDS = {
-    b"\xa5\x5a" + _END: _Command(2, _address, lambda run: count(), GREEN),
-    b"\xa7\x58" + _END: _Command(2, _address, _by_own_count, GREEN),
-    b"\xa6\x59" + _END: _Command(1, lambda r: {"own_count": r[0]} if r[0] else None, lambda run: count(), PURPLE),
-    b"\xa3\x5c" + _END: _Command(6, _parameters, lambda run: repeat(0), None),
-    b"\xac\x53" + _END: _Command(4, lambda r: {"gain": tuple(r)}, lambda run: repeat(0), YELLOW),
+    b"\xa5\x5a" + COMMAND_END: _Command(2, _address, lambda run: count(), GREEN),
+    b"\xa7\x58" + COMMAND_END: _Command(2, _address, _by_own_count, GREEN),
+    b"\xa6\x59" + COMMAND_END: _Command(
+        1, lambda r: {"own_count": r[0]} if r[0] else None, lambda run: count(), PURPLE
+    ),
+    b"\xa3\x5c" + COMMAND_END: _Command(6, _parameters, lambda run: repeat(0), None),
+    b"\xac\x53" + COMMAND_END: _Command(4, lambda r: {"gain": tuple(r)}, lambda run: repeat(0), YELLOW),
 }
 
 
@@ -80,9 +82,11 @@ def apply_command(judge: Judge, write: Write, run: Sequence[Fixture]) -> list[Fi
     judge.expect("command header", 1, np.array([command is not None]), np.array([write.time_ns]), "known")
     if command is None:
         return list(run)
-    size = command.record_bytes + len(_END)
+    size = command.record_bytes + len(COMMAND_END)
     chunks = [data[at : at + size] for at in range(_HEADER_BYTES, len(data), size)]
-    records = [command.read(c[: -len(_END)]) if c[command.record_bytes :] == _END else None for c in chunks]
+    records = [
+        command.read(c[: -len(COMMAND_END)]) if c[command.record_bytes :] == COMMAND_END else None for c in chunks
+    ]
     valid = np.array([record is not None for record in records])
     judge.expect("command record", 1, valid, np.full(len(records), write.time_ns), "valid")
 

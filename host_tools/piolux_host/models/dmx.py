@@ -36,7 +36,7 @@ def receive(
     if packets is None:
         return judge, None
     whole = (packets.counts > 0) & ~packets.is_command
-    if whole[-1] and not _last_is_whole(packets, wires["data"], channels or MOST_SLOTS[name]):
+    if whole[-1] and not _last_is_whole(packets, wires["data"], channels, MOST_SLOTS[name]):
         whole[-1] = False
         judge.note_cut("ends")
     if not packets.intact[whole].all():
@@ -67,17 +67,22 @@ def receive(
     return judge, packets
 
 
-def _last_is_whole(packets: Packets, trace: Trace, full: int) -> bool:
+def _last_is_whole(packets: Packets, trace: Trace, channels: int | None, most: int) -> bool:
     """No break ends the last packet, and more slots could follow any pause under a second."""
-    idle_ns = trace.end_ns - packets.end_ns[-1]
-    if len(trace.edges_ns) and trace.edges_ns[-1] >= packets.end_ns[-1] - 1:
+    idle_ns, size = trace.end_ns - packets.end_ns[-1], packets.counts[-1] - 1
+    if trace.edges_ns[-1] >= packets.end_ns[-1] - 1:
         return False
-    if packets.counts[-1] - 1 == full or idle_ns >= SECOND_NS:
+    if size == (channels or most) or idle_ns >= SECOND_NS:
         return True
-    if len(packets.counts) == 1 or packets.is_command[-2]:
-        return bool(idle_ns >= BREAK_FROM_NS)
-    rested = idle_ns >= packets.start_ns[-1] - packets.end_ns[-2] - 1
-    return bool(rested and packets.counts[-1] >= packets.counts[-2])
+    code = packets.slots[packets.firsts[-1]]
+    if len(packets.counts) > 1 and not packets.is_command[-2] and packets.slots[packets.firsts[-2]] == code:
+        size_before = packets.counts[-2] - 1
+        if size < size_before or idle_ns < packets.start_ns[-1] - packets.end_ns[-2] - 1:
+            return False
+        if size == size_before:
+            return True
+    least = channels if channels and not code else 1
+    return bool(size >= least and idle_ns >= BREAK_FROM_NS + 2 * packets.pause_ns)
 
 
 def _after_next_mark(packets: Packets) -> Times:

@@ -6,14 +6,23 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from piolux_host.models.arrays import Ints, Mask, Times, spans, time_low
-from piolux_host.models.judge import Judge
+from piolux_host.models.arrays import Ints, Mask, Times, last_level, spans, time_low
+from piolux_host.models.judge import ROUNDING_NS, Judge
 from piolux_host.models.report import Window
-from piolux_host.models.uart import BREAK_FROM_NS, DATA_END, STANDARD_BIT_NS, Slots, detect_bit_ns, read_slots
+from piolux_host.models.uart import (
+    BREAK_FROM_NS,
+    DATA_END,
+    RATES,
+    STANDARD_BIT_NS,
+    Slots,
+    guess_bit_ns,
+    read_opening,
+    read_slots,
+)
 from piolux_host.trace import Trace
 
 SECOND_NS = 1e9
-RATES = (250_000, 500_000, 750_000)
+COMMAND_END = b"\xd2\x5a"
 
 
 @dataclass(frozen=True)
@@ -40,7 +49,10 @@ class Rules:
 
 @dataclass(frozen=True)
 class Packets:
-    """One entry per break. `counts` includes the start code, which is at `firsts` in `slots`."""
+    """One entry per break. `counts` includes the start code, which is at `firsts` in `slots`.
+
+    `pause_ns` is the longest mark between two slots of the last packet.
+    """
 
     start_ns: Times
     mark_end_ns: Times
@@ -50,6 +62,7 @@ class Packets:
     intact: Mask
     is_command: Mask
     slots: NDArray[np.uint8]
+    pause_ns: float
 
     def data(self, index: int) -> NDArray[np.uint8]:
         """The slots after the start code."""
@@ -66,7 +79,7 @@ def read_packets(judge: Judge, wires: Mapping[str, Trace], rules: Rules) -> Pack
         return None
     starts, break_ends = falls[breaks], rises[breaks]
     is_command = rules.extended & (break_ends - starts >= SECOND_NS)
-    usual_ns = SECOND_NS / rules.baud if rules.baud else _detect(falls, rises, breaks, is_command)
+    usual_ns = SECOND_NS / rules.baud if rules.baud else _detect(trace, falls, rises, breaks, is_command)
     bit_ns = np.where(is_command, STANDARD_BIT_NS, usual_ns)
     slots = read_slots(trace, falls, breaks, bit_ns)
     counts = np.bincount(slots.packets, minlength=len(breaks))
@@ -79,8 +92,9 @@ def read_packets(judge: Judge, wires: Mapping[str, Trace], rules: Rules) -> Pack
     ends[filled] = slots.start_ns[(firsts + counts - 1)[filled]] + (DATA_END + rules.stop_bits) * bit_ns[filled]
     mark_ends = np.append(falls, np.nan)[breaks + 1]
     intact = np.bincount(slots.packets[~slots.framed], minlength=len(breaks)) == 0
-    packets = Packets(starts, mark_ends, ends, firsts, counts, intact, is_command, slots.values)
-    _judge_gaps(judge, rules.limits, trace, packets, break_ends)
+    pauses = np.diff(slots.start_ns[firsts[-1] :]) - (DATA_END + rules.stop_bits) * bit_ns[-1]
+    packets = Packets(starts, mark_ends, ends, firsts, counts, intact, is_command, slots.values, pauses.max(initial=0))
+    _judge_gaps(judge, rules, trace, packets, break_ends)
     if "de" in wires:
         # The end of the last stop bit is computed, not seen, so it carries the bit time's error too.
         undriven = time_low(wires["de"], starts[filled], np.minimum(ends[filled], trace.end_ns))
@@ -93,16 +107,35 @@ def _find_breaks(trace: Trace, falls: Times, rises: Times, rules: Rules) -> Ints
     is_break = lows >= max(BREAK_FROM_NS, 11 * SECOND_NS / (rules.baud or RATES[0]))
     if not trace.initial and len(lows):
         # A low that the trace starts in counts if it is long enough as it is, and a slot follows.
-        is_break[0] = lows[0] >= rules.limits.break_low.low and len(lows) > 1 and not is_break[1]
+        is_break[0] = lows[0] >= rules.limits.break_low.low and len(trace.edges_ns) > 2 and not is_break[1]
+        if is_break[0] and rules.extended and lows[0] < SECOND_NS:
+            is_break[0] = not _may_be_command(trace, falls)
     return np.flatnonzero(is_break)
 
 
-def _detect(falls: Times, rises: Times, breaks: Ints, is_command: Mask) -> float:
+def _may_be_command(trace: Trace, falls: Times) -> bool:
+    """Whether what the trace holds after its first low is, or could become, a command's header."""
+    opening = read_opening(trace, falls, STANDARD_BIT_NS).values.tobytes()
+    return not any(opening[:1]) and COMMAND_END.startswith(opening[3:5])
+
+
+def _detect(trace: Trace, falls: Times, rises: Times, breaks: Ints, is_command: Mask) -> float:
     lows = (rises - falls)[breaks[0] :]
     ordinary = np.repeat(~is_command, np.diff(breaks, append=len(falls)))
     ordinary[breaks - breaks[0]] = False
+    ordinary[-1] &= bool(last_level(trace))  # The length of a low that the trace ends in says nothing.
     after_break = breaks[breaks + 1 < len(falls)] + 1 - breaks[0]
-    return detect_bit_ns(lows[ordinary], lows[after_break[ordinary[after_break]]])
+    after_break = after_break[ordinary[after_break]]
+    guesses = guess_bit_ns(lows[ordinary], lows[after_break], trace.resolution_ns + ROUNDING_NS)
+    if len(guesses) > 1:
+        # A few lows, or equal slots, fit several rates. Take one at which the first packet reads well.
+        first = breaks[0] + after_break[0] - 1
+        packet = falls[first : np.append(breaks, len(falls))[np.searchsorted(breaks, first) + 1]]
+        for bit_ns in guesses:
+            slots = read_opening(trace, packet, bit_ns)
+            if slots.framed.all() and (np.diff(slots.start_ns) > (DATA_END + 1.5) * bit_ns).all():
+                return bit_ns
+    return guesses[0]
 
 
 def _measure_rate(
@@ -155,13 +188,13 @@ def _judge_slots(judge: Judge, rules: Rules, trace: Trace, slots: Slots, bit_ns:
     del following
     slack = judge.slack_ns / bit + (DATA_END + rules.stop_bits) * error[packets]
     judge.measure("stop bits", Window(rules.stop_bits, None, "bits"), stops, starts, slack)
-    inner = np.flatnonzero(slots.packets[1:] == slots.packets[:-1])
+    inner = np.flatnonzero((slots.packets[1:] == slots.packets[:-1])[closed])
     marks = np.maximum(stops[inner] - rules.stop_bits, 0) * bit[inner]
     judge.measure("mark between slots", Window(None, SECOND_NS), marks, starts[inner])
 
 
-def _judge_gaps(judge: Judge, limits: Limits, trace: Trace, packets: Packets, break_ends: Times) -> None:
-    starts = packets.start_ns
+def _judge_gaps(judge: Judge, rules: Rules, trace: Trace, packets: Packets, break_ends: Times) -> None:
+    starts, limits = packets.start_ns, rules.limits
     ended = break_ends < trace.end_ns
     judge.measure("break", limits.break_low, (break_ends - starts)[ended], starts[ended])
     marked = ~np.isnan(packets.mark_end_ns)
@@ -169,6 +202,11 @@ def _judge_gaps(judge: Judge, limits: Limits, trace: Trace, packets: Packets, br
     judge.measure("mark after break", limits.mark_after_break, marks[marked], break_ends[marked])
     # The line rests for a second or two around a command.
     ordinary = ~(packets.is_command[:-1] | packets.is_command[1:])
-    judge.measure("break to break", limits.break_to_break, np.diff(starts)[ordinary], starts[:-1][ordinary])
+    if rules.extended:  # A low that the trace ends in may be the beginning of one.
+        ordinary &= ended[1:]
+    periods = np.diff(starts)
+    # From a break that the trace starts in, the period can only be seen to be too long.
+    known = ordinary & ((starts[:-1] > trace.start_ns) | (periods >= (limits.break_to_break.low or 0)))
+    judge.measure("break to break", limits.break_to_break, periods[known], starts[:-1][known])
     ends = packets.end_ns[:-1][ordinary]
     judge.measure("mark before break", Window(None, SECOND_NS), np.maximum(starts[1:][ordinary] - ends, 0), ends)

@@ -13,7 +13,7 @@ _WEIGHT_ERROR = Window(-0.25, 0.25, "steps")
 
 @dataclass(frozen=True)
 class Planes:
-    """Each latch that was lit. `loaded` is false where the clocks before it did not fill the chain."""
+    """Each latch that was lit. `loaded` is false where its clocks did not fill the chain, or its light is cut."""
 
     start_ns: Times
     end_ns: Times

@@ -80,7 +80,8 @@ class Write:
 class Report:
     """`channels` names the columns of each frame, such as "grb"; `output` is a transcoder's own wire.
 
-    `violations` lists only the first few of each name; `violation_counts` counts them all.
+    `violations` lists only the first few of each name; `violation_counts` counts them all. `unseen` names
+    what an option expects but the trace does not show.
     """
 
     chip: str
@@ -93,6 +94,7 @@ class Report:
     output: Trace | None = None
     violation_counts: dict[str, int] = field(default_factory=dict)
     writes: list[Write] = field(default_factory=list)
+    unseen: list[str] = field(default_factory=list)
 
     @property
     def violation_count(self) -> int:

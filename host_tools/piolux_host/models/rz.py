@@ -72,14 +72,16 @@ def _read_bits(judge: Judge, chip: RzChip, trace: Trace, gap_ns: float) -> Mask:
     unfinished = trace.rising_ns[len(rises) :]
     judge.limit("T1H", Window(None, chip.t1h_ns[1]), trace.end_ns - unfinished, unfinished, judge.slack_ns)
 
-    lows = rises[1:] - falls[:-1]
+    # The pulses that another follows, be it one that the trace ends in.
+    nexts = trace.rising_ns[1:]
+    rises, falls, kinds = rises[: len(nexts)], falls[: len(nexts)], ones[: len(nexts)]
+    lows = nexts - falls
     inside = lows < gap_ns
     longest = min(LONGEST_LOW_NS, gap_ns)
-    for name, shortest, kind in ("T0L", chip.t0l_ns, ~ones), ("T1L", chip.t1l_ns, ones):
-        chosen = inside & kind[:-1]
-        judge.measure(name, Window(shortest, longest), lows[chosen], falls[:-1][chosen])
-    lows += highs[:-1]
-    judge.measure("period", chip.period, lows[inside], rises[:-1][inside])
+    for name, shortest, kind in ("T0L", chip.t0l_ns, ~kinds), ("T1L", chip.t1l_ns, kinds):
+        chosen = inside & kind
+        judge.measure(name, Window(shortest, longest), lows[chosen], falls[chosen])
+    judge.measure("period", chip.period, (nexts - rises)[inside], rises[inside])
     return ones
 
 

@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from piolux_host.errors import UserError
-from piolux_host.models.arrays import Ints, Mask, Times, pulses, spans, time_low, words_at
+from piolux_host.models.arrays import Ints, Mask, Times, last_level, pulses, spans, time_low, words_at
 from piolux_host.models.judge import Judge
 from piolux_host.models.planes import Cycles, Planes, find_cycles
 from piolux_host.models.report import Frame, Report, Window, Write
@@ -28,10 +28,11 @@ _NEVER = Window(0, 0)
 
 @dataclass(frozen=True)
 class _Latches:
-    """`shifted` counts the clocks from the start of the trace to the end of each LE pulse."""
+    """`shifted` counts the clocks from the start of the trace to the end of each LE pulse, `counts` its own."""
 
     time_ns: Times
     shifted: Ints
+    counts: Ints
     is_register: Mask
     loaded: Mask
     chain: int
@@ -61,11 +62,13 @@ def decode(
     if height not in (None, scan * bands):
         raise UserError(f"{bands} bands of {scan} rows make a height of {scan * bands}, not {height}")
 
-    clock, oe = wires["clock"], wires["oe"]
+    clock, latch, oe = wires["clock"], wires["latch"], wires["oe"]
     judge = Judge(Report(name, colours, bits), wires.values())
     judge_clock(judge, clock, _FASTEST_HZ, data)
     length = width if is_panel else channels
-    latches = _read_latches(judge, clock, wires["latch"], length, register_clocks, power_up)
+    if power_up is None:
+        power_up = _starts_at_rest(clock, latch, oe, bits)
+    latches = _read_latches(judge, clock, latch, length, register_clocks, power_up)
     planes, shifted = _read_planes(judge, latches, oe, address)
     _judge_blanking(judge, oe, address)
     cycles = find_cycles(judge, planes, scan, bits, latches.power_up)
@@ -95,13 +98,29 @@ def _numbered(wires: Mapping[str, Trace], stem: str) -> list[Trace]:
     return [wires[name] for name in names]
 
 
+def _starts_at_rest(clock: Trace, latch: Trace, oe: Trace, bits: int) -> bool:
+    """A running display never leaves the clock still for longer than from one latch to the next."""
+    periods = np.diff(latch.rising_ns)
+    if len(periods) >= 2 * _MOST_BITS:
+        usual_ns = float(np.quantile(periods, 0.99, method="higher"))
+    else:
+        # The longest plane may be the one that the trace starts in.
+        falls, rises = pulses(oe, 0)
+        if not len(falls) and not len(periods):
+            return False
+        top_ns = (rises - falls).min() * 2 ** (bits - 1) if len(falls) else 0
+        usual_ns = max(_LONG_PLANE_NS, top_ns, periods.max(initial=0))
+    clocks = clock.rising_ns
+    return bool((clocks[0] if len(clocks) else clock.end_ns) - clock.start_ns > 1.1 * usual_ns)
+
+
 def _read_latches(
     judge: Judge,
     clock: Trace,
     latch: Trace,
     length: int | None,
     register_clocks: int | None,
-    power_up: bool | None,
+    power_up: bool,
 ) -> _Latches:
     opens, closes = pulses(latch, 1)
     judge.measure("LE pulse", shortest_pulse(_FASTEST_HZ), closes - opens, opens)
@@ -113,17 +132,19 @@ def _read_latches(
     is_register = under == (register_clocks or -1)
     judge.expect("clocks under LE", 0, under[~is_register], opens[~is_register], "clocks")
 
-    if power_up is None:
-        # A running display never leaves the clock still for longer than from one latch to the next.
-        usual_ns = np.quantile(np.diff(opens), 0.99) if len(opens) > 2 * _MOST_BITS else _LONG_PLANE_NS
-        power_up = bool((clocks[0] if len(clocks) else clock.end_ns) - clock.start_ns > usual_ns)
     counts = np.diff(shifted, prepend=0)
-    length = length or max(int(np.median(counts)) if len(counts) else 0, 1)
+    if latch.initial and len(opens):  # The clocks under an LE pulse that the trace starts in are that pulse's.
+        counts[0] -= np.searchsorted(clocks, latch.edges_ns[0] + reach)
+    # The first latch may have had more clocks before the trace began.
+    known = counts if power_up or latch.initial else counts[1:]
+    loaded = np.full(len(counts), bool(length or len(known)))
+    length = length or max(int(np.median(known)) if len(known) else 0, 1)
     chain = length + -length % _OUTPUTS
-    judged = ~is_register
-    judged[:1] &= power_up | (counts[:1] >= chain)
+    judged = loaded & ~is_register
+    loaded &= counts >= chain
+    judged[:1] &= (len(known) == len(counts)) | loaded[:1]
     judge.expect("clocks per latch", chain, counts[judged], opens[judged], "clocks")
-    return _Latches(opens, shifted, is_register, counts >= chain, chain, power_up)
+    return _Latches(opens, shifted, counts, is_register, loaded, chain, power_up)
 
 
 def _read_planes(judge: Judge, latches: _Latches, oe: Trace, address: list[Trace]) -> tuple[Planes, Ints]:
@@ -141,7 +162,7 @@ def _read_planes(judge: Judge, latches: _Latches, oe: Trace, address: list[Trace
 
     is_plane = (lit > judge.slack_ns / 2) & ~writes
     is_plane[:1] &= latches.loaded[:1]
-    ends_lit = (oe.initial + len(oe.edges_ns)) % 2 == 0
+    ends_lit = not last_level(oe)
     if ends_lit:
         is_plane[-1:] = False
     if ends_lit and len(falls):
@@ -151,6 +172,8 @@ def _read_planes(judge: Judge, latches: _Latches, oe: Trace, address: list[Trace
         last = oe.edges_ns[-1:] if settled else oe.edges_ns[:0]
         judge.limit("left lit", longest, oe.end_ns - last, last)
 
+    loaded = latches.loaded.copy()
+    loaded[-1:] &= not _may_light_again(judge, starts, oe)
     falls, rises = spans(oe, 0)
     starts, nexts = starts[is_plane], bounds[2:][is_plane]
     rows = _rows(address, np.maximum(starts, falls[np.searchsorted(rises, starts, "right")]))
@@ -159,7 +182,15 @@ def _read_planes(judge: Judge, latches: _Latches, oe: Trace, address: list[Trace
         owners = np.searchsorted(starts, falls, "right") - 1
         owned = (owners >= 0) & (falls < nexts[owners])
         judge.expect("light on a wrong row", rows[owners[owned]], _rows(address, falls[owned]), falls[owned], "row")
-    return Planes(starts, ends, lit[is_plane], rows, latches.loaded[is_plane]), latches.shifted[is_plane]
+    return Planes(starts, ends, lit[is_plane], rows, loaded[is_plane]), latches.shifted[is_plane]
+
+
+def _may_light_again(judge: Judge, latch_ns: Times, oe: Trace) -> bool:
+    """Where planes are lit in several pulses, the trace may end between two of the last one's."""
+    rises, falls = pulses(oe, 1)
+    owners = np.searchsorted(latch_ns, rises)
+    gaps = (falls - rises)[(owners > 0) & (owners == np.searchsorted(latch_ns, falls))]
+    return bool(len(gaps) and oe.end_ns - oe.edges_ns[-1] <= gaps.max() + judge.slack_ns)
 
 
 def _rows(address: list[Trace], times: Times) -> Ints:
@@ -193,9 +224,11 @@ def _greys(stream: NDArray[np.uint8], firsts: Ints, chain: int, cycles: Cycles) 
 
 def _register_writes(latches: _Latches, stream: NDArray[np.uint8]) -> list[Write]:
     """A word for each chip that the write's own clocks reached."""
-    clocks = np.minimum(np.diff(latches.shifted, prepend=0), latches.chain)
+    clocks = np.minimum(latches.counts, latches.chain)
+    whole = latches.is_register.copy()
+    whole[:1] &= latches.power_up | latches.loaded[:1]
     writes = []
-    for index in np.flatnonzero(latches.is_register).tolist():
+    for index in np.flatnonzero(whole).tolist():
         firsts = latches.shifted[index] - np.arange(_OUTPUTS, clocks[index] + 1, _OUTPUTS)
         writes.append(Write(float(latches.time_ns[index]), tuple(words_at(stream, firsts, _OUTPUTS).tolist())))
     return writes

@@ -9,14 +9,16 @@ import numpy as np
 from piolux_host.errors import UserError
 from piolux_host.models import dao, dmx
 from piolux_host.models.commissioning import Fixture, apply_command
-from piolux_host.models.dmx_line import RATES, Packets
+from piolux_host.models.dmx_line import Packets
 from piolux_host.models.fixture import Settings
 from piolux_host.models.judge import Judge
 from piolux_host.models.report import Report, Write
-from piolux_host.models.uart import BREAK_FROM_NS
+from piolux_host.models.uart import RATES
 from piolux_host.trace import Trace
 
 _SIGNAL_LOST_NS = 2e9
+# Records lie about 1 ms apart, so only a longer idle shows that no more follow.
+_COMMAND_OVER_NS = 3e6
 
 
 def decode(name: str, wires: Mapping[str, Trace], **options: Any) -> Report:
@@ -55,7 +57,7 @@ def _receive(wires: Mapping[str, Trace], options: Mapping[str, Any]) -> tuple[Ju
     judge, packets = dmx.receive("sm17500p", wires, **options)
     if packets is not None:
         whole = packets.is_command & packets.intact & (packets.counts > 1)
-        if whole[-1] and wires["data"].end_ns - packets.end_ns[-1] < BREAK_FROM_NS:
+        if whole[-1] and wires["data"].end_ns - packets.end_ns[-1] < max(_COMMAND_OVER_NS, 2 * packets.pause_ns):
             whole[-1] = False
             judge.note_cut("ends")
         commands = np.flatnonzero(whole)
@@ -79,10 +81,9 @@ def _updates(
     events: list[tuple[float, Any]] = [(f.shown_ns, f.values[:, 0]) for f in report.frames if f.shown_ns]
     events += confirmations
     if packets is not None:
-        silences = np.append(packets.start_ns[1:], trace.end_ns) - packets.end_ns
         # A line held low is as silent as an idle one.
         last_sign = np.where(packets.counts > 0, packets.end_ns, packets.start_ns)
-        silences += packets.end_ns - last_sign
+        silences = np.append(packets.start_ns[1:], trace.end_ns) - last_sign
         events += [(time, None) for time in (last_sign[silences >= _SIGNAL_LOST_NS] + _SIGNAL_LOST_NS).tolist()]
 
     updates = [dao.Update(trace.start_ns, settings, settings.fill(settings.idle_colour))]

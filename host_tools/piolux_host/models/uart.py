@@ -8,12 +8,14 @@ from numpy.typing import NDArray
 from piolux_host.models.arrays import Ints, Mask, Times
 from piolux_host.trace import Trace
 
+RATES = (250_000, 500_000, 750_000)
 STANDARD_BIT_NS = 4000.0
 _SHORTEST_BIT_NS, _LONGEST_BIT_NS = 900, 5000
 # Start bit and data; the stop bits follow.
 DATA_END = 9
 # A low as long as a whole slot at the slowest rate is meant as a break.
 BREAK_FROM_NS = 11 * STANDARD_BIT_NS
+_OPENING_LOWS = 64
 
 
 @dataclass(frozen=True)
@@ -27,24 +29,36 @@ class Slots:
     framed: Mask
 
 
-def detect_bit_ns(lows_ns: Times, after_break_ns: Times) -> float:
-    """The first low after a break is 9 bits for start code 0, or fewer: take what fits all lows best."""
+def guess_bit_ns(lows_ns: Times, after_break_ns: Times, slack_ns: float) -> list[float]:
+    """The bit times that fit all lows about equally well, the likeliest first.
+
+    The first low after a break is 9 bits for start code 0, or fewer; then a standard rate is likelier.
+    """
     if not len(after_break_ns):
-        return STANDARD_BIT_NS
+        return [STANDARD_BIT_NS]
     sample = lows_ns[:: len(lows_ns) // 20_000 + 1]
-    best, best_fit = STANDARD_BIT_NS, 0.0
+    if np.ptp(sample) <= slack_ns:  # Lows that differ only by sampling would favour the slower rates.
+        sample = after_break_ns = sample.mean(keepdims=True)
+    guesses = []
     for bits in range(DATA_END, 0, -1):
-        for low in np.median(after_break_ns), after_break_ns.max():
+        for low in dict.fromkeys((np.median(after_break_ns), after_break_ns.max())):
             if not _SHORTEST_BIT_NS < low / bits < _LONGEST_BIT_NS:
                 continue
             lengths = sample / (low / bits)
             whole = np.clip(np.rint(lengths), 1, DATA_END)
             closeness = np.maximum(1 - 2 * np.abs(lengths - whole), 0)
-            # A later guess must be clearly better: a packet of equal slots fits several.
-            if closeness.mean() > best_fit * 1.1:
-                fits = closeness > 0
-                best, best_fit = float(sample[fits].sum() / whole[fits].sum()), float(closeness.mean())
-    return best
+            if (fits := closeness > 0).any():
+                bit_ns = float(sample[fits].sum() / whole[fits].sum())
+                is_standard = any(abs(bit_ns * rate / 1e9 - 1) < 0.05 for rate in RATES)
+                guesses.append((bits == DATA_END or is_standard, float(closeness.mean()), bit_ns))
+    best = max((fit for _, fit, _ in guesses), default=0)
+    guesses.sort(key=lambda guess: not guess[0])
+    return [bit_ns for _, fit, bit_ns in guesses if fit * 1.1 >= best] or [STANDARD_BIT_NS]
+
+
+def read_opening(trace: Trace, falls: Times, bit_ns: float) -> Slots:
+    """The first few slots after the break that begins at `falls[0]`."""
+    return read_slots(trace, falls[:_OPENING_LOWS], np.array([0]), np.array([bit_ns]))
 
 
 def read_slots(trace: Trace, falls: Times, breaks: Ints, bit_ns: Times) -> Slots:
@@ -66,8 +80,8 @@ def read_slots(trace: Trace, falls: Times, breaks: Ints, bit_ns: Times) -> Slots
 
     lows = np.flatnonzero(np.frombuffer(visited, bool) & ~is_break)
     lows = lows[falls[lows] + (DATA_END + 0.5) * bit_ns[packets[lows]] <= trace.end_ns]
-    if len(trace.edges_ns):  # A low that the trace ends in may be the beginning of a break.
-        lows = lows[falls[lows] < trace.edges_ns[-1]]
+    # A low that the trace ends in may be the beginning of a break.
+    lows = lows[falls[lows] < trace.edges_ns[-1]]
     starts, packets = falls[lows], packets[lows]
     bit = bit_ns[packets]
     values = np.zeros(len(lows), np.uint8)
