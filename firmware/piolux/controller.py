@@ -17,6 +17,7 @@ from piolux.show.show import Show
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from array import array
     from typing import Any
 
     from piolux.spec import Config
@@ -40,6 +41,7 @@ class Controller:
     show: Show
     director: Director
     colour: Colour
+    sequence_room: "array | None" = None
 
     def __init__(self, watchdog: system.Watchdog) -> None:
         self.watchdog = watchdog
@@ -98,6 +100,9 @@ class Controller:
             from piolux.dmx_in import open_input
 
             self.sources.append(open_input(self, blocks[-1]))
+        sequences = storage.names(storage.SEQUENCES)
+        if sequences:  # Between two turns in a playlist, the room for a frame would be broken up.
+            self.sequence_room = load("piolux.sequence.reader", "reserve")(sequences.values())
 
     def deinit(self) -> None:
         while self.sources:
@@ -105,7 +110,7 @@ class Controller:
         claims.release_all()
         self._led.off()
         self.banks = []
-        self.config = self.show = self.director = None  # type: ignore[assignment]
+        self.config = self.show = self.director = self.sequence_room = None  # type: ignore[assignment]
         gc.collect()
 
     def fault(self, message: str) -> None:

@@ -19,7 +19,9 @@ from piolux_host.textfile import read_text
 MAX_EFFECT_BYTES = 32 * 1024  # The board compiles it in its heap.
 _KINDS = {".py": storage.EFFECTS, ".fseq": storage.SEQUENCES}
 _FOLDER_SECTORS = 2 * len(_KINDS)
-_FRAME_ALLOWANCE = 2048  # What a sequence's frame may take of the heap that a config must leave free.
+# Measured: what the player's code adds to the heap that a config leaves for effects, commands and presets, and how
+# much of that heap a sequence can take if it does without those.
+_PLAYER_BYTES, _SHOW_BYTES = 6000, 16_000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -96,17 +98,20 @@ def _by_board_path(paths: list[Path]) -> dict[str, Path]:
     return found
 
 
-def most_sequence_channels(installation: Installation) -> int:
-    """The board holds one frame of a sequence in RAM, a byte a channel."""
-    return int(installation.board.facts["ram_bytes"]) - installation.plan.ram + _FRAME_ALLOWANCE
+def sequence_channels(installation: Installation) -> tuple[int, int]:
+    """The widest frame that fits in RAM beside effects and presets, and the widest that fits alone."""
+    beside = int(installation.board.facts["ram_bytes"]) - installation.plan.ram - _PLAYER_BYTES
+    return max(0, beside), beside + _SHOW_BYTES
 
 
 def _check_ram(source: Fseq, channels: int, installation: Installation) -> None:
-    if channels > (most := most_sequence_channels(installation)):
-        raise UserError(
-            f"{source.path}: a frame of {channels:,} channels needs as many bytes of RAM, and this config leaves "
-            f"{most:,} on the {installation.board.title}; use fewer pixels, or export fewer channels"
-        )
+    beside, alone = sequence_channels(installation)
+    need = f"a frame of {channels:,} channels needs as many bytes of RAM"
+    if channels > alone:
+        advice = "use fewer pixels, or export fewer channels"
+        raise UserError(f"{source.path}: {need}, and this config leaves {alone:,}; {advice}")
+    if channels > beside:
+        _say(source.path, f"warning: {need}; above {beside:,}, effects, presets and playlists may lack RAM")
 
 
 def _room(installation: Installation) -> int:

@@ -16,8 +16,8 @@ def strips(chip, pins, **keys):
 
 def every_kind(pixels):
     outputs = [
-        output("o0", "sm16705pd", 0, pixels=pixels, max_ma=5000),
-        output("dots", "sm16726", 4, clock=5, pixels=pixels),
+        output("o0", "sm16705pd", 0, pixels=pixels),
+        output("dots", "sm16726", 4, clock=5, pixels=pixels, max_ma=5000),
         output("sign", "sm16227", 6, clock=7, latch=8, oe=9, channels=16, bits=4),
         output("bus", "sm17500p", 10, channels=100),
     ]
@@ -87,19 +87,37 @@ def test_a_full_heap_stores_and_restores_a_show(boot, image, shape):
     assert (first[:3], second) == ([0, 0, top], marked)
 
 
-@pytest.mark.long
-@pytest.mark.parametrize(("count", "pixels"), [(24, 300), (16, 440)])
-def test_the_widest_sequence_that_the_host_accepts_plays_in_a_playlist(boot, image, count, pixels):
-    config = strips("ws2812b", [*range(23), 26][:count])(pixels) | {"startup": "effect all rainbow"}
-    channels = min(3 * count * pixels, additions.most_sequence_channels(installation.check(config)))
+def plays(rig):
+    assert "faults: none" in rig.ok("status")
+    rig.wires.recording = True
+    rig.wires.clear()
+    rig.ok("brightness 100")
+    lit = rig.lit("o0")[0]
+    rig.wires.recording = False
+    return lit == [7, 7, 7]
+
+
+def with_the_widest_sequence(boot, pixels, alone, startup):
+    config = strips("ws2812b", range(16))(pixels) | {"gamma": 1.0, "startup": startup}
+    channels = additions.sequence_channels(installation.check(config))[alone]
     rig = boot(config, "micropython", stored(x=encode([[7] * channels])))
     rig.wires.recording = False
-    rig.ok("preset save bow", "playlist save p x:60 bow:60", "playlist p", "save")
+    return rig
+
+
+@pytest.mark.long
+def test_a_sequence_that_gets_no_warning_comes_back_in_a_playlist(boot, image):
+    rig = with_the_widest_sequence(boot, 440, False, "effect all rainbow")
+    rig.ok("preset save bow", "playlist save p bow:60 x:60", "playlist p", "save")
     for _ in range(2):
-        assert "faults: none" in rig.ok("next", "next", "next", "next", "status")
-        rig.wires.recording = True
-        rig.wires.clear()
-        rig.ok("brightness 100")
-        assert rig.lit("o0")[0] == [7, 7, 7]
-        rig.wires.recording = False
+        rig.ok(*["next"] * 7)
+        assert plays(rig)
         rig.power_cycle()
+
+
+@pytest.mark.long
+def test_the_widest_sequence_that_the_host_accepts_plays_and_is_saved(boot, image):
+    rig = with_the_widest_sequence(boot, 500, True, "play x")
+    rig.ok("play x", "save")
+    rig.power_cycle()
+    assert plays(rig)

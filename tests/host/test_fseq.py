@@ -127,10 +127,12 @@ def test_a_sequence_too_big_is_refused_before_its_end(add):
         add({"x.fseq": fseq(frames)}, free_bytes=24 * 4096)
 
 
-def test_a_frame_too_big_for_the_ram_that_the_config_leaves_is_refused(add):
+def test_a_frame_is_held_against_the_ram_that_the_config_leaves(add, capsys):
     site = installation.check({"output": [output("a", "ws2812b", 2, pixels=9000)]})
-    most = additions.most_sequence_channels(site)
-    assert len(frames_of(add({"x.fseq": fseq(np.ones((1, most)))}, site=site))[0]) == most < 27000
+    beside, most = additions.sequence_channels(site)
+    for channels, warned in ((beside, False), (beside + 1, True), (most, True)):
+        assert len(frames_of(add({"x.fseq": fseq(np.ones((1, channels)))}, site=site))[0]) == channels
+        assert ("may lack RAM" in capsys.readouterr().err) == warned
     with pytest.raises(UserError, match=f"a frame of {most + 1:,} channels .* RAM, and this config leaves {most:,}"):
         add({"x.fseq": fseq(np.ones((1, most + 1)))}, site=site)
 

@@ -13,11 +13,12 @@ def do_play(controller: "Controller", words: list[str]) -> None:
     name, stored = words[0].lower(), storage.names(storage.SEQUENCES)
     if name not in stored:
         raise ValueError(text.unknown("sequence", words[0], stored))
+    playing = any(isinstance(source, Player) for source in controller.sources)
     try:
-        reader = Reader(stored[name])
+        reader = Reader(stored[name], None if playing else controller.sequence_room)
     except MemoryError:
         _end_playing(controller)  # There may be room for one sequence, though not for two.
-        reader = Reader(stored[name])
+        reader = Reader(stored[name], controller.sequence_room)
     _end_playing(controller)
     controller.director.leave()
     Player(controller, name, reader)

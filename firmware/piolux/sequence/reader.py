@@ -1,5 +1,6 @@
 """A sequence file, read from flash a page at a time."""
 
+import gc
 import os
 import struct
 
@@ -9,18 +10,59 @@ from piolux.hw.memory import addressof, job, octets
 from piolux.kernels.delta import FRAME_DONE, PAGE_DONE, decode
 from piolux.sequence.layout import HEADER, HEADER_BYTES, MAGIC, PAGE_BYTES, VERSION
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from array import array
+    from collections.abc import Iterable
+    from typing import BinaryIO
+
 _MAX_CHANNELS = const(1 << 18)  # More than any board has RAM for.
+_WORKING_BYTES = const(12_000)  # The player and the console need this much beside the frame.
+
+
+def _header(file: "BinaryIO", path: str) -> tuple[int, int, int]:
+    """The step in ms, the channels and the frames."""
+    header = file.read(HEADER_BYTES)
+    if len(header) < HEADER_BYTES or header[:4] != MAGIC:
+        raise ValueError("%s is not a piolux sequence; store it with --add" % path)
+    _, version, step_ms, channels, count, size = struct.unpack(HEADER, header)
+    if version > VERSION:
+        raise ValueError("%s has version %d; this piolux reads up to %d" % (path, version, VERSION))
+    stored = os.stat(path)[6] - HEADER_BYTES
+    if stored != size:
+        raise ValueError("%s is corrupt: it has %d bytes of frames, not %d" % (path, stored, size))
+    if not (version and step_ms and 0 < channels <= _MAX_CHANNELS and 0 < count <= size):
+        raise ValueError("%s is corrupt" % path)
+    return step_ms, channels, count
+
+
+def reserve(paths: "Iterable[str]") -> "array | None":
+    """Room for the widest frame of these files that RAM allows. What is wrong with one is told when it is played."""
+    widths = []
+    for path in paths:
+        try:
+            with open(path, "rb") as file:
+                widths.append(_header(file, path)[1])
+        except (ValueError, OSError):
+            pass
+    gc.collect()
+    most = gc.mem_free() - _WORKING_BYTES
+    try:
+        return octets(max([1] + [channels for channels in widths if channels <= most]))
+    except MemoryError:
+        return None
 
 
 class Reader:
-    """`frame` holds frame number `index`, at first frame 0. A damaged file raises ValueError."""
+    """`frame` holds frame number `index`, at first frame 0, in `room` if it fits. A damaged file raises ValueError."""
 
-    def __init__(self, path: str) -> None:
+    def __init__(self, path: str, room: "array | None" = None) -> None:
         self._path = path
         self._file = open(path, "rb")
         try:
-            channels = self._header()
-            self.frame, self._page = octets(channels), octets(PAGE_BYTES)
+            self.step_ms, channels, self.count = _header(self._file, path)
+            self.frame = memoryview(room if room and len(room) >= channels else octets(channels))[:channels]
+            self._page = octets(PAGE_BYTES)
             start = addressof(self.frame)
             self._job = job((0, 0, start, start, start + channels))
             self.index = -1
@@ -28,20 +70,6 @@ class Reader:
         except Exception:
             self.close()
             raise
-
-    def _header(self) -> int:
-        header = self._file.read(HEADER_BYTES)
-        if len(header) < HEADER_BYTES or header[:4] != MAGIC:
-            raise ValueError("%s is not a piolux sequence; store it with --add" % self._path)
-        _, version, self.step_ms, channels, self.count, size = struct.unpack(HEADER, header)
-        if version > VERSION:
-            raise ValueError("%s has version %d; this piolux reads up to %d" % (self._path, version, VERSION))
-        stored = os.stat(self._path)[6] - HEADER_BYTES
-        if stored != size:
-            raise ValueError("%s is corrupt: it has %d bytes of frames, not %d" % (self._path, stored, size))
-        if not (version and self.step_ms and 0 < channels <= _MAX_CHANNELS and 0 < self.count <= size):
-            raise ValueError("%s is corrupt" % self._path)
-        return channels
 
     def advance(self) -> None:
         """Decode the next frame; after the last comes the first. It allocates nothing."""

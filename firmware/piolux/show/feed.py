@@ -35,7 +35,7 @@ class Feed:
         self._kept: "dict[Output, array | None]" = {}
         show.feeds.append(self)
 
-    def put(self, data: "array", start: int, length: int) -> None:
+    def put(self, data: "array | memoryview", start: int, length: int) -> None:
         """Show `length` bytes of `data` from `start`. Channels beyond them keep their values."""
         holders = self._show.holders
         taken = False

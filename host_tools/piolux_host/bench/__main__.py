@@ -88,7 +88,7 @@ def _general_rows(
         ),
         ("Least free heap", ">= 16 KB", f"{free / 1024:.1f} KB", free >= _FREE_BYTES),
         (
-            "Slowest of `status`, `brightness`, `save`, `help` under load",
+            "Slowest of `status`, `brightness`, `effect`, `save`, `help` under load",
             f"<= {_REPLY_MS} ms",
             f"{reply:.0f} ms",
             reply <= _REPLY_MS,

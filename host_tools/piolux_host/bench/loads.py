@@ -120,7 +120,7 @@ def _under_traffic(board: Board, site: Installation, frame_ms: float) -> tuple[f
     board.run(3 * frame_ms)
     board.wires.clear()
     slowest = 0.0
-    for command in ("status", "brightness 100", "save", "help"):
+    for command in ("status", "brightness 100", "effect all cycle speed=2000", "save", "help"):
         begun = board.now_ns
         simulation.type_commands(board, [command])
         slowest = max(slowest, (board.now_ns - begun) / 1e6)
