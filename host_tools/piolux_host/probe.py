@@ -40,6 +40,7 @@ def _options(spec: Spec, from_power_on: bool) -> dict[str, Any]:
             options |= {"period_ns": 0.96 * chip.timing[4], "channels": spec.order, "bits": spec.bits}
     elif kind == CLOCKED:
         options = {"pixels": spec.pixels, "gain_mode": spec.gain_mode or None}
+        options["power_up"] = from_power_on if "power_up" in models.options_of(spec.chip_name) else None
     elif kind == LATCHED:
         options = {"bits": spec.bits, "power_up": from_power_on}
         options["register_clocks"] = spec.register_clocks if spec.register else None
