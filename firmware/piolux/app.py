@@ -1,7 +1,5 @@
 """Power-on, the main loop, and the way to the REPL and back."""
 
-import gc
-
 import micropython
 from micropython import const
 
@@ -28,11 +26,7 @@ class App:
         self._watchdog.stop()  # Slow DMX packets may take seconds to end.
         self.controller.deinit()
         self.controller = Controller(self._watchdog)
-        gc.threshold(20_000)  # Collect early while starting, as main.py does.
         self.controller.start()
-        gc.collect()
-        # Garbage never gets to the top of the heap, so nothing lasting lands there to break up the room for a file.
-        gc.threshold(max(gc.mem_free() * 2 // 5, 4096))
 
     def run(self) -> None:
         """Run the show and the console until Ctrl-C. The outputs keep their last frame."""

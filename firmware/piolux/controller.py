@@ -52,11 +52,13 @@ class Controller:
         self.watchdog_ms = self.seconds = 0
         self._second_ms = time.ticks_ms()
         self._led = FaultLed()
+        self._garbage_bytes = 20_000  # As in main.py.
         self.rates: list[int] = []
         self._counted: list[int] = []
         self._repeats: list[int] = []
 
     def start(self) -> None:
+        gc.threshold(self._garbage_bytes)
         hangs = self.watchdog.hangs
         load("piolux.commands.info", "do_status")  # Later, in a full heap, these two would be slow to load.
         load("piolux.commands.save", "do_save")
@@ -74,6 +76,9 @@ class Controller:
         self.watchdog.start(self.watchdog_ms)
         if self.banks and hangs < _HANGS_TO_STAY_DARK:
             self.guarded(self.director.power_on)
+        gc.threshold(-1)
+        gc.collect()
+        self._garbage_bytes = max(gc.mem_free() * 2 // 5, 4096)
 
     def _open(self) -> None:
         try:
@@ -127,12 +132,20 @@ class Controller:
             self.fault(_describe(error))
 
     def execute(self, line: str) -> str:
-        """Run a console line and return its reply. Whatever goes wrong is raised as a ValueError."""
+        """Run a console line and return its reply. Whatever goes wrong is raised as a ValueError.
+
+        Meanwhile garbage is collected early, so that nothing lasting lands at the top of the heap and breaks up the
+        room that a file needs. Not between commands: the locals of calls count as garbage, and a collection is slow.
+        """
         self.watchdog.feed()
+        before = gc.threshold()
+        gc.threshold(self._garbage_bytes)
         try:
             return commands.execute(self, line)
         except Exception as error:
             raise ValueError(_describe(error))
+        finally:
+            gc.threshold(before)
 
     def set_level(self, level: int) -> None:
         self.colour.level = level

@@ -61,7 +61,11 @@ def test_the_most_pixels_that_the_host_accepts_start_on_the_board(boot, image):
     rig = boot(at_the_limit("8 RGBW strips"), "micropython")
     status = rig.ok("status")
     assert "faults: none" in status and status.count("effect rainbow") == 8
-    assert int(rig.board.execute("import gc; gc.collect(); print(gc.mem_free())")) >= 16 * 1024
+    free, threshold = map(
+        int, rig.board.execute("import gc; gc.collect(); print(gc.mem_free(), gc.threshold())").split()
+    )
+    assert free >= 16 * 1024
+    assert threshold == -1  # Or a sequence or stream would pause for a collection every few seconds.
 
 
 @pytest.mark.long

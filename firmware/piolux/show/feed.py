@@ -40,6 +40,8 @@ class Feed:
         holders = self._show.holders
         taken = False
         for output, values, offset in self._jobs:
+            if offset >= length:
+                break
             count = min(len(output.frame), (length - offset) // values[2])
             if count <= 0 or output in self.released:
                 continue

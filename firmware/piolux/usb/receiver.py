@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from piolux.usb.console import Console
 
 _PAUSE_MS = const(3)  # The packets of one write come closer together than this.
-_TURN_MS = const(10)
+_TURN_MS = const(12)  # Under a flood, each turn ends in a frame for the outputs: about 70 a second.
 _WINDOW = const(128)
 _BREAK_IN = (b"\r\x03\r\x01", b"\r\x03\x03\r\x01")  # From mpremote, and from its forerunner pyboard.py.
 
