@@ -8,10 +8,10 @@ demo: $(READY)  ## All five chips on an emulated Pico, to a timing report and pi
 	$(BIN)/piolux simulate boards/examples/five-chips.toml
 
 test: $(READY)
-	$(BIN)/pytest -n auto --dist worksteal
+	$(BIN)/pytest -n auto --dist loadgroup
 
 test-long: $(READY)  ## The fault trials and other slow tests: well over an hour on two cores
-	$(BIN)/pytest -n auto --dist worksteal -m long
+	$(BIN)/pytest -n auto --dist loadgroup -m long
 
 bench: $(READY)
 	$(BIN)/python -m piolux_host.bench

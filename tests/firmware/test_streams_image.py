@@ -10,6 +10,8 @@ from piolux_host.stream_frames import PROTOCOLS, adalight, enttec, tpm2
 from rig import Rig, output
 from stream_rig import OLA_PROBES, SILENCE_MS, ask, at_repl, counts, payload, shown
 
+pytestmark = pytest.mark.xdist_group("one boot")  # In one order, so that board time is the same in every run.
+
 FAST = {"clock_hz": 10_000_000}
 CONFIG = {
     "output": [
@@ -95,6 +97,7 @@ def test_bad_frames_are_neither_shown_nor_run(rig):
 
 
 def test_a_stream_allocates_nothing_and_ctrl_c_works_around_it(rig):
+    send(rig, tpm2(bytes(300)))  # Only the first frame allocates, for its buffer and to take the output.
     send(rig, tpm2(bytes(300))[:50], b"\r\x03", pause_ms=5)
     rig.board.run_until(lambda: at_repl(rig.board), SILENCE_MS + 50)
     rig.board.execute(
