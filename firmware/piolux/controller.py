@@ -28,6 +28,8 @@ _KEEP_ALIVE_MS = const(1000)  # A still frame is sent this often, for strips tha
 _SETTLING_FRAMES = const(8)  # Under a shared power limit, one bank's change moves the others' shares.
 _HANGS_TO_STAY_DARK = const(2)
 _SECONDS_TO_FORGIVE = const(600)
+_WORKING_BYTES = const(28_000)  # For effects, commands and presets.
+_PLAYER_BYTES = const(6000)
 
 
 class Controller:
@@ -105,9 +107,14 @@ class Controller:
             from piolux.dmx_in import open_input
 
             self.sources.append(open_input(self, blocks[-1]))
+        self._reserve()
+
+    def _reserve(self) -> None:
+        """Set large buffers aside now: between two turns in a playlist, their room would be broken up."""
         sequences = storage.names(storage.SEQUENCES)
-        if sequences:  # Between two turns in a playlist, the room for a frame would be broken up.
+        if sequences:
             self.sequence_room = load("piolux.sequence.reader", "reserve")(sequences.values())
+        self.show.reserve_blends(_WORKING_BYTES + (_PLAYER_BYTES if sequences else 0))
 
     def deinit(self) -> None:
         while self.sources:

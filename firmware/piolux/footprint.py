@@ -5,12 +5,12 @@ configs of several shapes at the most pixels that this estimate allows.
 """
 
 from piolux.framing.base import ceil_div
-from piolux.spec import MAX_PIECE
+from piolux.spec import MAX_PIECE, overlap
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from piolux.framing.base import Framing
-    from piolux.spec import Config, Spec
+    from piolux.spec import Config, Run, Spec
 
 _OUTPUT, _COLOUR, _OWN_LIMIT = 700, 40, 260
 _BANK, _CODE_OF_A_KIND, _LINEAR_TABLE = 1600, 3000, 2048
@@ -38,12 +38,15 @@ def _output(spec: "Spec") -> int:
 
 
 def _segments(config: "Config") -> int:
-    """Effects never overlap, so of the rows that cut up an output only one segment's can be in use."""
-    size = most = 0
-    for _, runs, width, _ in config.segments:
-        size += _SEGMENT + len(runs) * (_PART + _PLACED_ROW)
-        most = max(most, _rows(sum(run[2] for run in runs), width) - 1)
-    return size + most * _PLACED_ROW
+    """A segment has rows while an effect runs on it. Effects never overlap, so count the dearest that can run."""
+    size = sum(_SEGMENT + _PART * len(runs) for _, runs, _, _ in config.segments)
+    costs = [(len(runs) - 1 + _rows(sum(run[2] for run in runs), width), runs) for _, runs, width, _ in config.segments]
+    taken: "list[Run]" = []
+    for rows, runs in sorted(costs, key=lambda cost: (-cost[0], cost[1])):
+        if not overlap(runs, taken):
+            taken += runs
+            size += rows * _PLACED_ROW
+    return size
 
 
 def _show(config: "Config") -> int:

@@ -42,19 +42,29 @@ SHAPES = {
 }
 
 
-def at_the_limit(shape):
+def at_the_limit(shape, spare_bytes_a_channel=0):
     def config(pixels):
         return SHAPES[shape](pixels) | {"gamma": 2.2, "startup": "effect all rainbow"}
 
     def refused(pixels):
         try:
-            installation.check(config(pixels))
+            site = installation.check(config(pixels))
         except ConfigError as error:
             assert "bytes of RAM" in str(error)
             return True
-        return False
+        spare = spare_bytes_a_channel * sum(spec.channels for spec in site.config.outputs)
+        return site.plan.ram + spare > site.board.facts["ram_bytes"]
 
     return config(bisect.bisect_left(range(16384), True, lo=1, key=refused) - 1)
+
+
+def test_matrices_count_once_where_they_overlap_and_each_where_they_do_not():
+    def ram(*outputs):
+        segments = [{"name": f"m{at}", "parts": [name], "width": 8} for at, name in enumerate(outputs)]
+        return installation.check(strips("ws2812b", [0, 1])(256) | {"segment": segments}).plan.ram
+
+    assert ram("o0", "o0") - ram("o0") < 500
+    assert ram("o0", "o1") - ram("o0") > 32 * 224  # A row takes 224 bytes on the board.
 
 
 def test_the_most_pixels_that_the_host_accepts_start_on_the_board(boot, image):
@@ -89,6 +99,18 @@ def test_a_full_heap_stores_and_restores_a_show(boot, image, shape):
     rig.ok("brightness 100")
     first, second = rig.lit("o0")[:2]
     assert (first[:3], second) == ([0, 0, top], marked)
+
+
+@pytest.mark.long
+def test_cross_fades_keep_finding_room_where_the_config_leaves_it(boot, image):
+    """Two bytes a channel, and here the rows and 2 KB come to another half."""
+    rig = boot(at_the_limit("8 RGBW strips", 2.5), "micropython")
+    rig.wires.recording = False
+    rig.ok("preset save a", "effect all fire", "preset save b", "fill all blue", "effect o3 chase", "preset save c")
+    for name in "abcacbabcbac":
+        rig.ok(f"preset {name} 0.03")
+        rig.board.run(120)
+    assert "faults: none" in rig.ok("status")
 
 
 def plays(rig):

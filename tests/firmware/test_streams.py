@@ -251,6 +251,16 @@ def test_no_ram_for_the_frame_is_counted(boot):
     assert lit(rig) == NASTY * 25
 
 
+def test_a_stream_gets_the_room_that_was_set_aside_for_cross_fades(boot):
+    rig = boot({"output": [output("a", "ws2801", 2, clock=3, pixels=200)]})
+    ballast = []
+    with pytest.raises(MemoryError):
+        while True:
+            ballast.append(rig.board.runtime.ram.array("B", bytes(550)))
+    play(rig, tpm2(NASTY * 25))
+    assert lit(rig) == NASTY * 25
+
+
 def test_no_ram_for_the_receiver_is_a_fault(rig):
     ballast = []
     with pytest.raises(MemoryError):

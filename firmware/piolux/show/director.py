@@ -1,6 +1,5 @@
 """Brings on presets, steps through playlists, and starts the power-on state."""
 
-import gc
 import time
 
 from piolux import storage, text
@@ -42,8 +41,6 @@ class Director:
         return self._to_level if self._fade_ms else self._controller.colour.level
 
     def apply(self, name: str, fade: float) -> None:
-        if fade:
-            gc.collect()  # So that the scene lies low in the heap and leaves room for the blends.
         found = _library().preset(self._config, name)
         playlist, colour = self.playlist, self._controller.colour
         level, colour.level = colour.level, self.level()

@@ -1,5 +1,6 @@
 """What each output shows: still pixels, with effects on zones of them, unless a feed holds it."""
 
+import gc
 import time
 
 from micropython import const, heap_lock, heap_unlock
@@ -24,6 +25,8 @@ if TYPE_CHECKING:
     from piolux.spec import Config
 
 _WHOLE = const(32768)
+_ROW_BYTES = const(300)
+_PRESET_BYTES = const(16_000)  # To bring on a preset, with its effects and files.
 _RAISED = (Exception, SystemExit, KeyboardInterrupt)
 
 
@@ -54,6 +57,7 @@ class Show:
         self.holders: "dict[Output, Any]" = {}
         self.rows: "dict[Bank, list[Row]]" = {bank: [] for bank in banks}
         self._fades: "dict[Bank, _Fade]" = {}
+        self.blends: "dict[Output, array]" = {}  # Room for cross-fades, if it is set aside.
         # Made once: new rows for every effect would be slow in a full heap, and break up its last free room.
         for zone in self.zones("all"):
             zone.rows = tuple(self._cut(zone))
@@ -140,6 +144,19 @@ class Show:
             rows.clear()
         self._take_up(self._rows(self.layers))
 
+    def reserve_blends(self, working_bytes: int) -> bool:
+        """Set room for cross-fades aside, unless less than `working_bytes` would stay free during one."""
+        if not self.blends:
+            rows = sum([len(zone.rows) for zone in self.zone_of.values()])
+            need = sum([2 * len(output.frame) for output in self.outputs]) + _ROW_BYTES * rows
+            gc.collect()
+            try:
+                if need + working_bytes <= gc.mem_free():
+                    self.blends = {output: halves(len(output.frame)) for output in self.outputs}
+            except MemoryError:
+                pass
+        return bool(self.blends)
+
     def fade(self, seconds: float) -> None:
         """From now on, blend what is lit into whatever is drawn next. With no RAM for it, cut."""
         try:
@@ -155,11 +172,13 @@ class Show:
                 self._end_fade(bank)
 
     def _begin_fades(self, whole_ms: int) -> "dict[Bank, _Fade]":
+        if not self.reserve_blends(_PRESET_BYTES):
+            raise MemoryError
         # A picture that is itself a blend cannot be drawn again, so it fades from where it stands.
         moving = set() if self._fades else self.covered() - set(self.holders)
         for output in self.outputs:
             if output.shown is output.frame:
-                output.shown = halves(len(output.frame))
+                output.shown = self.blends[output]
                 output.shown[:] = output.frame
         fades = {bank: _Fade(whole_ms, moving) for bank in self._banks}
         for zone in self.layers:

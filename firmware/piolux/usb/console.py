@@ -138,6 +138,8 @@ class Console:
         self.forget()
         try:
             if not self._receiver:
+                if controller.banks:
+                    controller.show.blends.clear()  # A stream has the first call on the RAM.
                 gc.collect()  # Or the modules would stay scattered among the garbage.
                 from piolux.usb.receiver import Receiver
 
