@@ -30,6 +30,7 @@ _HANGS_TO_STAY_DARK = const(2)
 _SECONDS_TO_FORGIVE = const(600)
 _WORKING_BYTES = const(28_000)  # For effects, commands and presets.
 _PLAYER_BYTES = const(6000)
+_SHOW_BYTES = const(20_000)  # The least for rows, the player and the console beside a sequence's frame.
 
 
 class Controller:
@@ -94,9 +95,13 @@ class Controller:
         self.colour = Colour(config.gamma, config.dither)
         self.colour.level = self.configured_level = level_of(config.brightness)
         supply = Supply(config.max_ma) if config.max_ma else None
+        sequences = list(storage.names(storage.SEQUENCES).values())
+        reserve = load("piolux.sequence.reader", "reserve") if sequences else None
         gc.collect()
         for framing, block in zip(framings, blocks):
             self.banks.append(Bank(framing, self.colour, supply, block))
+        if reserve:  # Now, while the room is in one piece; between two turns in a playlist it would be broken up.
+            self.sequence_room = reserve(sequences, _SHOW_BYTES + (config.dmx_in.ram if config.dmx_in else 0))
         self._shared = bool(supply and len(supply.stages) > 1)
         self.rates, self._counted, self._repeats = ([0] * len(self.banks) for _ in range(3))
         self.show = Show(config, self.banks, self.fault)
@@ -107,13 +112,6 @@ class Controller:
             from piolux.dmx_in import open_input
 
             self.sources.append(open_input(self, blocks[-1]))
-        self._reserve()
-
-    def _reserve(self) -> None:
-        """Set large buffers aside now: between two turns in a playlist, their room would be broken up."""
-        sequences = storage.names(storage.SEQUENCES)
-        if sequences:
-            self.sequence_room = load("piolux.sequence.reader", "reserve")(sequences.values())
         self.show.reserve_blends(_WORKING_BYTES + (_PLAYER_BYTES if sequences else 0))
 
     def deinit(self) -> None:
@@ -139,18 +137,22 @@ class Controller:
             self.fault(_describe(error))
 
     def execute(self, line: str) -> str:
-        """Run a console line and return its reply. Whatever goes wrong is raised as a ValueError.
-
-        Meanwhile garbage is collected early, so that nothing lasting lands at the top of the heap and breaks up the
-        room that a file needs. Not between commands: the locals of calls count as garbage, and a collection is slow.
-        """
+        """Run a console line and return its reply. Whatever goes wrong is raised as a ValueError."""
         self.watchdog.feed()
+        try:
+            return self.packed(commands.execute, self, line)
+        except Exception as error:
+            raise ValueError(_describe(error))
+
+    def packed(self, function: "Any", *arguments: object) -> "Any":
+        """Call it with garbage collected early, so that nothing lasting breaks up the room at the top of the heap.
+
+        Not for the frame loop: the locals of calls count as garbage, and a collection is slow.
+        """
         before = gc.threshold()
         gc.threshold(self._garbage_bytes)
         try:
-            return commands.execute(self, line)
-        except Exception as error:
-            raise ValueError(_describe(error))
+            return function(*arguments)
         finally:
             gc.threshold(before)
 

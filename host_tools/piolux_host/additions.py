@@ -20,8 +20,8 @@ MAX_EFFECT_BYTES = 32 * 1024  # The board compiles it in its heap.
 _KINDS = {".py": storage.EFFECTS, ".fseq": storage.SEQUENCES}
 _FOLDER_SECTORS = 2 * len(_KINDS)
 # Measured: what the player's code adds to the heap that a config leaves for effects, commands and presets, and how
-# much of that heap a sequence can take if it does without those.
-_PLAYER_BYTES, _SHOW_BYTES = 6000, 16_000
+# much of that heap a sequence can take in one block if it does without those.
+_PLAYER_BYTES, _SHOW_BYTES = 6000, 11_000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     from typing import BinaryIO
 
 _MAX_CHANNELS = const(1 << 18)  # More than any board has RAM for.
-_WORKING_BYTES = const(12_000)  # The player and the console need this much beside the frame.
 
 
 def _header(file: "BinaryIO", path: str) -> tuple[int, int, int]:
@@ -36,7 +35,7 @@ def _header(file: "BinaryIO", path: str) -> tuple[int, int, int]:
     return step_ms, channels, count
 
 
-def reserve(paths: "Iterable[str]") -> "array | None":
+def reserve(paths: "Iterable[str]", working_bytes: int) -> "array | None":
     """Room for the widest frame of these files that RAM allows. What is wrong with one is told when it is played."""
     widths = []
     for path in paths:
@@ -46,7 +45,7 @@ def reserve(paths: "Iterable[str]") -> "array | None":
         except (ValueError, OSError):
             pass
     gc.collect()
-    most = gc.mem_free() - _WORKING_BYTES
+    most = gc.mem_free() - working_bytes
     try:
         return octets(max([1] + [channels for channels in widths if channels <= most]))
     except MemoryError:

@@ -10,6 +10,7 @@ import time
 
 from micropython import const
 
+from piolux.modules import load
 from piolux.usb.outbox import Outbox
 
 TYPE_CHECKING = False
@@ -141,9 +142,8 @@ class Console:
                 if controller.banks:
                     controller.show.blends.clear()  # A stream has the first call on the RAM.
                 gc.collect()  # Or the modules would stay scattered among the garbage.
-                from piolux.usb.receiver import Receiver
-
-                self._receiver = Receiver(self, controller, self._find_ring())
+                receiver = controller.packed(load, "piolux.usb.receiver", "Receiver")
+                self._receiver = controller.packed(receiver, self, controller, self._find_ring())
             self._receiver.start(opening)
         except (MemoryError, ValueError) as error:
             self._deaf, self._typed_ms = True, time.ticks_ms()
@@ -170,8 +170,8 @@ class Console:
             if min(line) < 32 or max(line) >= _DELETE:
                 raise ValueError(_NOT_TEXT)
             reply = "" if line[:2] == b"# " else controller.execute(line.decode())
-            reply += "\nok\n" if reply else "ok\n"  # Rebound, so that a long one is in the heap only twice.
             self._reply(reply)
+            self._reply("\nok\n" if reply else "ok\n")
         except ValueError as error:
             self._reply("error: " + str(error).replace("\n", " ") + "\n")
         except MemoryError:

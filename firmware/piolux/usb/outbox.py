@@ -16,16 +16,16 @@ _GIVE_UP_MS = const(2000)
 class Outbox:
     def __init__(self) -> None:
         self._write = sys.stdout.buffer.write
-        self.pending = b""
+        self.pending = self._later = b""
         self._stalled = False
         self._moved_ms = 0
 
     def put(self, data: bytes) -> None:
-        if not self.pending:
-            self._moved_ms = time.ticks_ms()
-        self.pending += data
-        if len(self.pending) > MAX_BYTES:
-            self.pending = self.pending[-MAX_BYTES:]
+        """What comes while others wait is kept apart, so that a long reply is never copied whole."""
+        if self.pending:
+            self._later = (self._later + data)[-MAX_BYTES:]
+        else:
+            self.pending, self._moved_ms = data, time.ticks_ms()
 
     def send(self) -> None:
         begun = moved = time.ticks_us()
@@ -42,7 +42,9 @@ class Outbox:
             elif self._stalled or time.ticks_diff(now, moved) > _PATIENCE_US:
                 self._stalled = True
                 if time.ticks_diff(time.ticks_ms(), self._moved_ms) > _GIVE_UP_MS:
-                    at = len(self.pending)
+                    at, self._later = len(self.pending), b""
                 break
         if at:
             self.pending = self.pending[at:]
+        if not self.pending:
+            self.pending, self._later = self._later, b""
