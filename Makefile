@@ -23,7 +23,7 @@ lint: $(READY)
 
 programs: $(READY)  ## After a change in pio/
 	$(BIN)/python pio/assemble.py > .venv/programs.py
-	mv .venv/programs.py firmware/piolux/programs.py
+	mv .venv/programs.py firmware/piolux/chips/programs.py
 
 pictures: $(READY)  ## The pictures in docs/
 	for name in effects matrices; do \

@@ -1,4 +1,4 @@
-"""Print `firmware/piolux/programs.py` from the `.pio` files beside this script (`make programs`)."""
+"""Print `firmware/piolux/chips/programs.py` from the `.pio` files beside this script (`make programs`)."""
 
 from pathlib import Path
 

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from piolux_host import emulation
-from piolux_host.boards import all_boards
+from piolux_host.config.boards import all_boards
 from rig import Rig
 
 settings.register_profile(

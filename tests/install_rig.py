@@ -15,9 +15,11 @@ import serial
 from mpremote.transport_serial import SerialTransport
 from rp2040py.peripherals import ssi
 
-from piolux_host import bundle, installation, mpy, resources
-from piolux_host.boards import SECTOR, all_boards
+from piolux_host import resources
+from piolux_host.bundling import bundle, mpy
 from piolux_host.cli import main
+from piolux_host.config import installation
+from piolux_host.config.boards import SECTOR, all_boards
 from piolux_host.emulation.micropython import MicroPythonBoard
 from piolux_host.install import deploy
 from piolux_host.install.remote import Remote

@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from piolux_host import emulation, installation, probe
+from piolux_host import emulation
+from piolux_host.config import installation
+from piolux_host.simulation import probe
 
 
 def output(name, chip, pin, **keys):

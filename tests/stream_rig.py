@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from piolux_host.stream_frames import enttec_message
+from piolux_host.senders.usb import enttec_message
 
 SILENCE_MS = 215
 # What OLA 0.10.9 sends to a new port: maker, device, serial number, and parameters twice.

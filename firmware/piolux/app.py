@@ -3,10 +3,10 @@
 import micropython
 from micropython import const
 
-from piolux import commands
-from piolux.controller import Controller
+from piolux.control import commands
+from piolux.control.console import Console
+from piolux.engine.loop import Controller
 from piolux.hw import claims, system
-from piolux.usb.console import Console
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

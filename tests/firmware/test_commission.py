@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from piolux.commissioning import Command
-from piolux_host import probe
+from piolux.chips.sm17500p.commissioning import Command
 from piolux_host.models import sm17500p
 from piolux_host.models.fixture import Settings
+from piolux_host.simulation import probe
 from rig import output
 
 FIXTURES = [12, 30, 8, 20, 42, 1]

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from piolux.commands import COMMANDS
+from piolux.control.commands import COMMANDS
 from rig import Rig, output
 
 CONFIG = {

@@ -9,8 +9,8 @@ import pytest
 
 import waves
 from dmx_rig import PIN, counts, history, idle, noise, packets, play
-from piolux_host import installation
 from piolux_host.captures import read_capture
+from piolux_host.config import installation
 from piolux_host.errors import UserError
 from piolux_host.trace import Trace
 from rig import output

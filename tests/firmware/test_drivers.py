@@ -3,8 +3,10 @@
 import numpy as np
 import pytest
 
-from piolux_host import emulation, installation, probe
+from piolux_host import emulation
+from piolux_host.config import installation
 from piolux_host.emulation.board import BoardError
+from piolux_host.simulation import probe
 from rig import output
 
 SPECS = installation.check(

@@ -7,8 +7,9 @@ import re
 import numpy as np
 import pytest
 
-from piolux_host import bundle, installation
-from piolux_host.boards import cache_folder
+from piolux_host.bundling import bundle
+from piolux_host.config import installation
+from piolux_host.config.boards import cache_folder
 from rig import output
 
 LED, OE, DMX = 25, 9, 10

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from fseq_files import decode, encode, fseq, stored
-from piolux.commands import COMMANDS
+from piolux.control.commands import COMMANDS
 from piolux_host.errors import UserError
+from piolux_host.senders.usb import PROTOCOLS, enttec_message, tpm2
 from piolux_host.sequences.convert import convert
 from piolux_host.sequences.fseq import Fseq
-from piolux_host.stream_frames import PROTOCOLS, enttec_message, tpm2
 from rig import output
 from stream_rig import SILENCE_MS, at_repl, payload, shown
 

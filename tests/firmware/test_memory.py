@@ -5,8 +5,9 @@ import bisect
 import pytest
 
 from fseq_files import encode, stored
-from piolux.spec import ConfigError
-from piolux_host import additions, installation
+from piolux.chips.spec import ConfigError
+from piolux_host.bundling import additions
+from piolux_host.config import installation
 from rig import output
 
 

@@ -6,7 +6,7 @@ import tomllib
 import numpy as np
 import pytest
 
-from piolux.chips import CHIPS
+from piolux.chips.table import CHIPS
 from piolux_host import models, resources
 from rig import output
 

@@ -8,7 +8,7 @@ import numpy as np
 import pioemu
 import pytest
 
-from piolux.framing.base import OUT_RIGHT, PULL_THRESHOLD
+from piolux.chips.framing.base import OUT_RIGHT, PULL_THRESHOLD
 from piolux_host import resources
 from rig import output
 

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 from fseq_files import encode, stored
-from piolux_host import probe
+from piolux_host.senders.usb import tpm2
 from piolux_host.sequences.convert import convert
 from piolux_host.sequences.fseq import Fseq
-from piolux_host.stream_frames import tpm2
+from piolux_host.simulation import probe
 from rig import output
 from stream_rig import shown
 
@@ -73,7 +73,7 @@ def test_a_sample_reaches_the_wire(boot, samples, name, count):
 
 READ_ALL = """
 import hashlib
-from piolux.sequence.reader import Reader
+from piolux.inputs.sequence.reader import Reader
 reader, digest = Reader("/sequences/%s.seq"), hashlib.sha256()
 for _ in range(reader.count):
     digest.update(reader.frame)

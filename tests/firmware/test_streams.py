@@ -2,7 +2,7 @@
 
 import pytest
 
-from piolux_host.stream_frames import PROTOCOLS, adalight, enttec, enttec_message, tpm2
+from piolux_host.senders.usb import PROTOCOLS, adalight, enttec, enttec_message, tpm2
 from rig import output
 from stream_rig import OLA_PROBES, SILENCE_MS, ask, at_repl, counts, payload, shown
 
@@ -275,7 +275,7 @@ def test_no_ram_for_the_receiver_is_a_fault(rig):
 
 
 def test_a_micropython_with_another_stdin_buffer_drops_streams_and_keeps_its_console(rig):
-    rig.board.runtime.load("piolux.hw.stdin").locate = lambda *_: 0
+    rig.board.runtime.load("piolux.hw.internals.stdin").locate = lambda *_: 0
     rig.ok("fill all 0")
     play(rig, tpm2(NASTY), pause_ms=SILENCE_MS)
     assert not rig.board.received and not any(lit(rig))

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from piolux_host.emulation.serial_port import SerialPort
-from piolux_host.stream_frames import PROTOCOLS, adalight, enttec, tpm2
+from piolux_host.senders.usb import PROTOCOLS, adalight, enttec, tpm2
 from rig import Rig, output
 from stream_rig import OLA_PROBES, SILENCE_MS, ask, at_repl, counts, payload, shown
 

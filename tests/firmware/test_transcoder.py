@@ -8,7 +8,8 @@ import pytest
 
 import waves
 from dmx_rig import PIN, counts, distinct, idle, noise, packets, play
-from piolux_host import emulation, installation
+from piolux_host import emulation
+from piolux_host.config import installation
 from piolux_host.errors import UserError
 from piolux_host.models import decode, sm17500p
 from piolux_host.models.fixture import Settings

@@ -1,8 +1,8 @@
 import pytest
 
-from piolux.spec import ConfigError
-from piolux_host import installation
-from piolux_host.boards import all_boards
+from piolux.chips.spec import ConfigError
+from piolux_host.config import installation
+from piolux_host.config.boards import all_boards
 from rig import output
 
 

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from piolux_host import formulas
+from piolux_host.calc import formulas
 from piolux_host.cli import main
 
 # As printed in the datasheets, by code.

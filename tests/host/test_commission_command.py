@@ -5,8 +5,9 @@ import re
 
 import pytest
 
-from piolux_host import emulation, installation
+from piolux_host import emulation
 from piolux_host.cli import main
+from piolux_host.config import installation
 from piolux_host.emulation.serial_port import SerialPort
 from piolux_host.models import sm17500p
 from piolux_host.models.fixture import Settings

@@ -5,9 +5,10 @@ import json
 import pytest
 
 from install_rig import CONFIG, PICO, board_with, plugged, recorded, remote, story, tool, update
-from piolux_host import bundle, emulation, resources
-from piolux_host.boards import OLDEST_MICROPYTHON, SECTOR
+from piolux_host import emulation, resources
+from piolux_host.bundling import bundle
 from piolux_host.cli import main
+from piolux_host.config.boards import OLDEST_MICROPYTHON, SECTOR
 from piolux_host.emulation.micropython import MicroPythonBoard
 from piolux_host.emulation.serial_port import SerialPort
 from piolux_host.errors import UserError

@@ -6,7 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from piolux_host import emulation, installation, rehearsal, resources
+from piolux_host import emulation, resources
+from piolux_host.config import installation
+from piolux_host.simulation import rehearsal
 
 ROOT = Path(__file__).parents[2]
 FIVE_CHIPS = tomllib.loads((resources.EXAMPLES / "five-chips.toml").read_text())

@@ -12,7 +12,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fseq_files import decode, encode, fseq
-from piolux_host import additions, bundle, installation
+from piolux_host.bundling import additions, bundle
+from piolux_host.config import installation
 from piolux_host.errors import UserError
 from piolux_host.sequences.fseq import Fseq
 from rig import output

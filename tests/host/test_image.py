@@ -10,11 +10,14 @@ from pathlib import Path
 import pytest
 
 from install_rig import PICO, plugged
-from piolux_host import bundle, installation, probe, resources
-from piolux_host.boards import FLASH_START, SECTOR, all_boards
+from piolux_host import resources
+from piolux_host.bundling import bundle
 from piolux_host.cli import main
+from piolux_host.config import installation
+from piolux_host.config.boards import FLASH_START, SECTOR, all_boards
 from piolux_host.emulation.micropython import MicroPythonBoard
 from piolux_host.install import bootsel, micropython, uf2
+from piolux_host.simulation import probe
 
 FIVE_CHIPS = resources.EXAMPLES / "five-chips.toml"
 ABSOLUTE = struct.pack("<8I", 0x0A324655, 0x9E5D5157, 0xA000, 0x10FFFF00, 256, 0, 2, 0xE48BFF57)

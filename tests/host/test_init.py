@@ -2,10 +2,11 @@ import re
 
 import pytest
 
-from piolux.chips import CHIPS
-from piolux_host import installation, rehearsal
-from piolux_host.boards import all_boards
+from piolux.chips.table import CHIPS
 from piolux_host.cli import main
+from piolux_host.config import installation
+from piolux_host.config.boards import all_boards
+from piolux_host.simulation import rehearsal
 
 
 @pytest.mark.parametrize("chip", CHIPS)

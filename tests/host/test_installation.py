@@ -4,8 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from piolux.spec import ConfigError
-from piolux_host import installation, resources
+from piolux.chips.spec import ConfigError
+from piolux_host import resources
+from piolux_host.config import installation
 from piolux_host.errors import UserError
 from rig import output
 

@@ -8,9 +8,10 @@ import pytest
 
 import piolux
 from install_rig import tool
-from piolux_host import installation, probe
+from piolux_host.config import installation
 from piolux_host.emulation.micropython import MicroPythonBoard
 from piolux_host.emulation.serial_port import SerialPort
+from piolux_host.simulation import probe
 from rig import output
 
 ROOT = Path(__file__).parents[2]
@@ -45,7 +46,7 @@ def needed(module, found):
 
 
 def test_the_list_is_just_what_the_drivers_import():
-    names = sorted(path.relative_to(ROOT / "firmware").as_posix() for path in needed("piolux.drivers", set()))
+    names = sorted(path.relative_to(ROOT / "firmware").as_posix() for path in needed("piolux.drivers.strip", set()))
     urls = [[name, f"firmware/{name}"] for name in names]
     assert json.loads(MANIFEST.read_text()) == {"version": piolux.__version__, "urls": urls}
 

@@ -9,7 +9,8 @@ from functools import cache
 import pytest
 
 from install_rig import board_with, recorded, story, update
-from piolux_host import bundle, resources
+from piolux_host import resources
+from piolux_host.bundling import bundle
 from piolux_host.emulation.micropython import MicroPythonBoard
 from piolux_host.install import deploy
 

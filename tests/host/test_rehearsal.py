@@ -1,8 +1,9 @@
 import pytest
 
-from piolux_host import installation, rehearsal
+from piolux_host.config import installation
 from piolux_host.emulation import cpython
 from piolux_host.errors import UserError
+from piolux_host.simulation import rehearsal
 from rig import output
 
 

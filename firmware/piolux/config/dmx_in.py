@@ -1,16 +1,17 @@
 """The `[dmx_in]` table."""
 
-from piolux import gain, programs, text
-from piolux.framing.base import Program
-from piolux.input_spec import MAX_SLOTS, InputSpec
-from piolux.spec import DMX, FIXTURE_BYTES, RZ
+from piolux import text
+from piolux.chips import gain, programs
+from piolux.chips.framing.base import Program
+from piolux.chips.spec import DMX, FIXTURE_BYTES, RZ
+from piolux.config.dmx_in_spec import MAX_SLOTS, InputSpec
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from piolux.chips.spec import Spec
     from piolux.config.fields import Table
-    from piolux.spec import Spec
 
 _KEYS = "pin address baud outputs hold mode "
 _MODE_KEYS = {"live": "timeout", "sm17500p": "colours gain_bits sm16813 gain power_on own_count position"}
@@ -51,7 +52,7 @@ class DmxIn:
             spec.settings = {}
             spec.size = min(MAX_SLOTS + 1 - spec.address, sum(o.channels * o.bytes_per_channel for o in fed))
         else:
-            from piolux.dao import shape
+            from piolux.chips.sm17500p.string_output import shape
 
             _check_dao(table, fed)
             spec.settings, spec.size = _settings(table, fed[0], spec), FIXTURE_BYTES

@@ -1,7 +1,7 @@
 """Typed, range-checked access to one table of a config."""
 
 from piolux import text
-from piolux.spec import ConfigError, Origin
+from piolux.chips.spec import ConfigError, Origin
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -1,9 +1,10 @@
 """One `[[output]]` table, checked, with its defaults filled in."""
 
-from piolux import gain, text
-from piolux.chips import CHIPS, SM16227_MA_OHMS
+from piolux import text
+from piolux.chips import gain
+from piolux.chips.spec import CLOCKED, DMX, FIXTURE_BYTES, LATCHED, LOGICAL, RZ, Chip, Spec
+from piolux.chips.table import CHIPS, SM16227_MA_OHMS
 from piolux.config.fields import Table
-from piolux.spec import CLOCKED, DMX, FIXTURE_BYTES, LATCHED, LOGICAL, RZ, Chip, Spec
 
 MAX_PIXELS = 16384
 
@@ -178,7 +179,7 @@ def _colour(spec: Spec, table: Table) -> None:
     if spec.chip.gain:
         spec.gain = gain.default(spec)
     if "gain" in table:
-        from piolux.gain_words import parse
+        from piolux.chips.gain_words import parse
 
         values = table.items("gain", 6)
         try:

@@ -1,17 +1,18 @@
 """The tables that describe a show: segments, presets and playlists."""
 
 from piolux import text
+from piolux.chips.spec import Spec
 from piolux.config.fields import Table
-from piolux.spec import MAX_FADE, MAX_SECONDS, Spec, overlap
+from piolux.config.records import MAX_FADE, MAX_SECONDS, Zone, overlap
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from piolux.spec import Run, Step
+    from piolux.config.records import Run, Step
 
 MAX_STEPS = 256
 
 
-def segment(table: Table, outputs: dict[str, Spec]) -> "tuple[str, list[Run], int, bool]":
+def segment(table: Table, outputs: dict[str, Spec]) -> Zone:
     """Runs of pixels that effects see as one strip, or as a matrix `width` pixels wide."""
     table.allow("name parts width serpentine")
     name = table.name()
@@ -32,7 +33,9 @@ def segment(table: Table, outputs: dict[str, Spec]) -> "tuple[str, list[Run], in
     width = table.integer("width", 1, pixels, pixels)
     if pixels % width or pixels // width > 256:
         raise table.error("width", "%d pixels are not 1 to 256 whole rows of %d" % (pixels, width))
-    return name, runs, width, table.flag("serpentine", False)
+    zone = Zone(name, runs, width)
+    zone.serpentine = table.flag("serpentine", False)
+    return zone
 
 
 def commands(table: Table, key: str) -> list[str]:

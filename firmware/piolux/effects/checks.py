@@ -2,12 +2,12 @@
 
 from array import array
 
-from piolux.show.row import TURN, WRAP
+from piolux.effects.row import TURN, WRAP
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from piolux.show.effect import Effect
-    from piolux.show.row import Row
+    from piolux.effects.effect import Effect
+    from piolux.effects.row import Row
 
 
 def _pattern(colours: str) -> array:

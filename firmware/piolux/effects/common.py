@@ -1,11 +1,11 @@
 """Steps that several effects share."""
 
-from piolux.show.row import TURN, WRAP
+from piolux.effects.row import TURN, WRAP
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from piolux.show.effect import Effect
-    from piolux.show.row import Row
+    from piolux.effects.effect import Effect
+    from piolux.effects.row import Row
 
 
 def diagonal(row: "Row") -> int:

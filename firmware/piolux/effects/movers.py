@@ -1,12 +1,12 @@
 """Shapes that travel along the zone."""
 
 from piolux.effects.common import diagonal, lit, slow, triangle
-from piolux.show.row import TURN, WRAP
+from piolux.effects.row import TURN, WRAP
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from piolux.show.effect import Effect
-    from piolux.show.row import Row
+    from piolux.effects.effect import Effect
+    from piolux.effects.row import Row
 
 
 def _spot(row: "Row", centre: int, pixels: int) -> None:

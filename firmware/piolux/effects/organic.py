@@ -1,14 +1,14 @@
 """Effects made of noise and chance."""
 
 from piolux.effects.common import diagonal, slow
-from piolux.show.row import WRAP
+from piolux.effects.row import WRAP
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
 
-    from piolux.show.effect import Effect
-    from piolux.show.row import Row
+    from piolux.effects.effect import Effect
+    from piolux.effects.row import Row
 
 
 def twinkle(row: "Row", fx: "Effect") -> None:

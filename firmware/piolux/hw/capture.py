@@ -11,7 +11,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from piolux.framing.base import Program
+    from piolux.chips.framing.base import Program
 
 _PULL = const(0x80A0)
 _MOST_COUNTED = const(253)

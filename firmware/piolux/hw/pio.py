@@ -10,7 +10,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from piolux.framing.base import Pins, Program
+    from piolux.chips.framing.base import Pins, Program
 
 # The RP2040 and the RP2350 agree on these.
 _PIO0 = const(0x50200000)

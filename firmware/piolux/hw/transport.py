@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from array import array
     from typing import Any
 
-    from piolux.framing.base import Blocks, Framing
+    from piolux.chips.framing.base import Blocks, Framing
 
 
 class Transport:
@@ -32,7 +32,7 @@ class Transport:
         try:
             self._channels = dma.take(framing.dma_channels())
             if framing.specs[0].register:
-                from piolux.hw.register import write_register
+                from piolux.hw.sm16227_register import write_register
 
                 write_register(framing)
             machine = self._machine = Machine(framing.program, block)

@@ -8,9 +8,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from piolux.controller import Controller
+    from piolux.config.records import Step
+    from piolux.engine.loop import Controller
     from piolux.show.scene import Scene
-    from piolux.spec import Step
 
 _IN_PRESET = ("set", "fill", "gain", "effect", "play", "brightness")
 _AT_POWER_ON = _IN_PRESET + ("preset", "playlist")

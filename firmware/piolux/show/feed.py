@@ -7,7 +7,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
 
-    from piolux.output import Output
+    from piolux.engine.output import Output
     from piolux.show.show import Show
 
 SEQUENCE, DMX_IN, STREAM = 0, 1, 2  # A feed takes an output from one of lower rank.

@@ -3,12 +3,12 @@
 import json
 
 from piolux import storage, text
+from piolux.config.records import MAX_FADE, MAX_SECONDS
 from piolux.show.scene import Scene
-from piolux.spec import MAX_FADE, MAX_SECONDS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from piolux.spec import Config, Step
+    from piolux.config.records import Config, Step
 
 PLAYLIST_VERSION = 1
 

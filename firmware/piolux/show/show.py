@@ -6,12 +6,12 @@ import time
 from micropython import const, heap_lock, heap_unlock
 
 from piolux import text
+from piolux.config.records import MAX_PIECE, overlap
+from piolux.effects.row import Canvas, Row
+from piolux.engine.power import scaled
 from piolux.hw.memory import halves
 from piolux.kernels.frames import mix, place
-from piolux.power import scaled
-from piolux.show.row import Canvas, Row
 from piolux.show.zone import Zone
-from piolux.spec import MAX_PIECE, overlap
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,10 +19,10 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from piolux.bank import Bank
-    from piolux.output import Output
-    from piolux.show.effect import Effect
-    from piolux.spec import Config
+    from piolux.config.records import Config
+    from piolux.effects.effect import Effect
+    from piolux.engine.bank import Bank
+    from piolux.engine.output import Output
 
 _WHOLE = const(32768)
 _ROW_BYTES = const(300)
@@ -44,7 +44,7 @@ class Show:
         self.by_name = by_name
         self.zone_of = {s.name: Zone(s.name, [(s.name, 0, s.pixels, False)], s.width) for s in config.outputs}
         for segment in config.segments:
-            self.zone_of[segment[0]] = Zone(*segment)
+            self.zone_of[segment.name] = Zone(segment.name, segment.runs, segment.width, segment.serpentine)
         placed = bool(config.segments) or any(spec.colours != 3 for spec in config.outputs)
         self._canvas = Canvas(min(MAX_PIECE, max(spec.pixels for spec in config.outputs)), placed)
         self._banks = banks

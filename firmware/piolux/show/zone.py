@@ -1,12 +1,12 @@
 """An output or a segment, as the rows of pixels that effects draw."""
 
-from piolux.spec import MAX_PIECE
+from piolux.config.records import MAX_PIECE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from piolux.spec import Run
+    from piolux.config.records import Run
 
     Piece = tuple[str, int, int, bool, int, int]  # A run, then the x and y of its first pixel as drawn.
 

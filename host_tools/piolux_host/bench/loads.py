@@ -6,12 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from piolux.chips.spec import DMX, RZ, Spec
 from piolux.effects import EFFECTS
-from piolux.spec import DMX, RZ, Spec
-from piolux_host import emulation, installation, probe, simulation
+from piolux_host import emulation
+from piolux_host.config import installation
+from piolux_host.config.installation import Installation
 from piolux_host.emulation.board import Board
-from piolux_host.installation import Installation
 from piolux_host.models.report import Report
+from piolux_host.simulation import probe, session
 
 _CYCLES_PER_US = 125
 _FRAMES = 8
@@ -116,15 +118,15 @@ def _wire_rate(spec: Spec, report: Report) -> float:
 
 def _under_traffic(board: Board, site: Installation, frame_ms: float) -> tuple[float, list[str]]:
     """With one colour on all pixels, a torn frame shows."""
-    simulation.type_commands(board, ["effect all cycle speed=2000"])
+    session.type_commands(board, ["effect all cycle speed=2000"])
     board.run(3 * frame_ms)
     board.wires.clear()
     slowest = 0.0
     for command in ("status", "brightness 100", "effect all cycle speed=2000", "save", "help"):
         begun = board.now_ns
-        simulation.type_commands(board, [command])
+        session.type_commands(board, [command])
         slowest = max(slowest, (board.now_ns - begun) / 1e6)
-    simulation.type_commands(board, ["effect o0 collect speed=2000"])
+    session.type_commands(board, ["effect o0 collect speed=2000"])
     board.run(3 * frame_ms + 80)
     problems = []
     for spec in site.config.outputs:
@@ -146,14 +148,14 @@ def rainbow(outputs: list[dict[str, Any]], traffic: bool = True) -> Measured:
     frame_ms = max(site.plan.banks[0].frame_us / 1000, 8 if specs[0].width else 3)
     with emulation.start(site, "micropython", {"/effects/collect.py": _COLLECT}) as board:
         board.wires.recording = False
-        simulation.type_commands(board, ["effect all rainbow"])
+        session.type_commands(board, ["effect all rainbow"])
         board.wires.recording = True
         board.run(3 * frame_ms)
         reports = _watch(board, site, (_FRAMES + 1) * frame_ms)
         problems = [name for report in reports for name in report.violation_counts]
         reply_ms, torn = _under_traffic(board, site, frame_ms) if traffic else (0, [])
         board.wires.recording = False
-        simulation.type_commands(board, ["effect all rainbow"])
+        session.type_commands(board, ["effect all rainbow"])
         cycles, free_bytes, faults = _profile(board)
     rate, wire_rate = min(map(_rate, reports)), _wire_rate(specs[0], reports[0])
     return Measured(
@@ -167,7 +169,7 @@ def effects() -> dict[str, float]:
     rates = {}
     with emulation.start(site, "micropython") as board:
         for name in EFFECTS:
-            simulation.type_commands(board, [f"effect all {name}"])
+            session.type_commands(board, [f"effect all {name}"])
             board.run(30)
             report = _watch(board, site, 110)[0]
             frames = [] if report.violation_count else report.frames

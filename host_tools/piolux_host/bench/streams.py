@@ -5,12 +5,14 @@ import re
 import numpy as np
 
 from piolux import storage
-from piolux_host import emulation, installation, probe
+from piolux_host import emulation
+from piolux_host.config import installation
+from piolux_host.config.installation import Installation
 from piolux_host.emulation.board import Board
 from piolux_host.emulation.micropython import MicroPythonBoard
-from piolux_host.installation import Installation
+from piolux_host.senders.usb import PROTOCOLS
 from piolux_host.sequences.encoder import Encoder
-from piolux_host.stream_frames import PROTOCOLS
+from piolux_host.simulation import probe
 
 Row = tuple[str, str, str, bool]
 

@@ -8,10 +8,11 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from piolux_host import budget, formulas, installation
+from piolux_host.calc import figures, formulas
+from piolux_host.calc.formulas import Result
+from piolux_host.config import installation
 from piolux_host.errors import UserError
-from piolux_host.formulas import Result
-from piolux_host.report_text import format_table
+from piolux_host.reports.text import format_table
 
 
 def _quantity(unit: str, example: str, low: float, high: float) -> Callable[[str], float]:
@@ -74,7 +75,7 @@ def _config_options(parser: argparse.ArgumentParser) -> None:
 
 
 def _config(args: argparse.Namespace) -> Result:
-    return budget.figures(installation.load(args.config))
+    return figures.figures(installation.load(args.config))
 
 
 def _add_chip(parser: argparse.ArgumentParser) -> None:

@@ -17,7 +17,7 @@ from piolux_host.captures.probes import parse_rate, with_resolution
 from piolux_host.captures.roles import find_roles
 from piolux_host.errors import UserError
 from piolux_host.models.report import Report
-from piolux_host.report_text import format_quantity, format_report, plural, report_json
+from piolux_host.reports.text import format_quantity, format_report, plural, report_json
 from piolux_host.trace import Trace
 
 

@@ -9,14 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from piolux import text
-from piolux.commissioning import USAGE, WARNING, Command
-from piolux.framing import dmx_command
-from piolux.spec import FIXTURE_BYTES, Spec
-from piolux_host import installation
+from piolux.chips.sm17500p import command_stream
+from piolux.chips.sm17500p.commissioning import USAGE, WARNING, Command
+from piolux.chips.spec import FIXTURE_BYTES, Spec
+from piolux_host.config import installation
 from piolux_host.errors import UserError
 from piolux_host.install import ports
 from piolux_host.install.console import Console
-from piolux_host.report_text import format_table
+from piolux_host.reports.text import format_table
 
 _PLAN = "PIXELS... [order=rgb|rgbw] [address=START] [baud=RATE]"
 _RATES = (250_000, 500_000, 750_000)
@@ -48,7 +48,7 @@ def run(args: argparse.Namespace) -> int:
         raise UserError(str(error)) from error
     if not (name or args.dry_run):
         raise UserError("name the board's sm17500p output with --output, or give its --config")
-    seconds = dmx_command.seconds(1 + command.records, command.slots())
+    seconds = command_stream.seconds(1 + command.records, command.slots())
     print(f"{WARNING}\nthis writes {command.summary}, and stops the levels for {seconds:.1f} s")
     if args.dry_run:
         print("line low for 1.5 s, then at 250 kbit/s with 1 ms of idle after each line:")

@@ -8,13 +8,15 @@ import argparse
 from pathlib import Path
 
 from piolux import storage
-from piolux_host import additions, bundle, installation, rehearsal
+from piolux_host.bundling import additions, bundle
+from piolux_host.config import installation
+from piolux_host.config.installation import Installation
 from piolux_host.errors import UserError
 from piolux_host.install import deploy, ports
 from piolux_host.install.console import Console
 from piolux_host.install.remote import Remote
-from piolux_host.installation import Installation
-from piolux_host.report_text import plural
+from piolux_host.reports.text import plural
+from piolux_host.simulation import rehearsal
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -6,7 +6,7 @@ real MicroPython.
 
 import argparse
 
-from piolux_host.boards import all_boards
+from piolux_host.config.boards import all_boards
 from piolux_host.install import micropython
 
 

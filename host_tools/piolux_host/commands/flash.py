@@ -6,7 +6,8 @@ This replaces every file on the board; `piolux deploy` keeps what was saved ther
 import argparse
 from pathlib import Path
 
-from piolux_host import additions, installation
+from piolux_host.bundling import additions
+from piolux_host.config import installation
 from piolux_host.errors import UserError
 from piolux_host.install import bootsel, image, uf2
 

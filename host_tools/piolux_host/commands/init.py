@@ -5,8 +5,8 @@ import shlex
 from pathlib import Path
 
 from piolux import text
-from piolux.chips import CHIPS
-from piolux_host.boards import all_boards
+from piolux.chips.table import CHIPS
+from piolux_host.config.boards import all_boards
 from piolux_host.errors import UserError
 from piolux_host.install import template
 

@@ -8,13 +8,17 @@ import argparse
 from collections.abc import Callable
 from pathlib import Path
 
-from piolux_host import additions, emulation, installation, picture, probe, rehearsal, simulation
+from piolux_host import emulation
+from piolux_host.bundling import additions
 from piolux_host.captures import write_vcd
+from piolux_host.config import installation
+from piolux_host.config.installation import Installation
 from piolux_host.emulation.board import Board, BoardTimeout
 from piolux_host.emulation.serial_port import SerialPort
 from piolux_host.errors import UserError
-from piolux_host.installation import Installation
-from piolux_host.report_text import format_report, plural
+from piolux_host.reports import picture
+from piolux_host.reports.text import format_report, plural
+from piolux_host.simulation import probe, rehearsal, session
 from piolux_host.textfile import read_text
 from piolux_host.trace import Trace
 
@@ -72,21 +76,21 @@ def run(args: argparse.Namespace) -> int:
         print(f"the {site.board.title} is emulated as a Pico, without its radio")
     try:
         with emulation.start(site, engine, files) as board:
-            for command, reply in simulation.type_commands(board, commands):
+            for command, reply in session.type_commands(board, commands):
                 print(f"> {command}\n{reply}", flush=True)
             if args.serve:
                 with SerialPort(board, args.tcp) as port:
                     print(f"serial port: {port.url}", flush=True)
                     port.wait()
                 return 1
-            board.run(max(args.ms, simulation.settling_ms(site)))
+            board.run(max(args.ms, session.settling_ms(site)))
             args.out.mkdir(parents=True, exist_ok=True)
             failures = _report(board, site, args.out)
     except BoardTimeout as error:
         print(f"FAIL: the board does not answer: {error}")
         return 1
     if args.preview:
-        first, *rest = pictures = simulation.preview(site, rehearsal.portable(files), commands, args.preview)
+        first, *rest = pictures = session.preview(site, rehearsal.portable(files), commands, args.preview)
         durations = [frame.info["duration"] for frame in pictures]
         first.save(args.out / "preview.gif", save_all=True, append_images=rest, duration=durations, loop=0)
         print(f"wrote {args.out / 'preview.gif'}")
@@ -107,10 +111,10 @@ def _report(board: Board, site: Installation, folder: Path) -> list[str]:
         if report.violation_count or not report.shown:
             failures.append(f"{spec.name} has {plural(report.violation_count, 'violation')}")
             failures[-1] += "" if report.shown else " and shows no frame"
-        lights[spec.name] = simulation.light(spec, report)
-        scopes.append(simulation.scope(board, spec, report))
+        lights[spec.name] = session.light(spec, report)
+        scopes.append(session.scope(board, spec, report))
         wires |= {f"{spec.name}_{name}": trace for name, trace in probe.traces(board, spec).items()}
-    start_ns = simulation.start_of_interest_ns(reports)
+    start_ns = session.start_of_interest_ns(reports)
     write_vcd(folder / "wires.vcd", {name: trace.since(start_ns) for name, trace in wires.items()})
     picture.overview(site.config, lights, scopes).save(folder / "overview.png")
     print(f"\nwrote {folder / 'wires.vcd'}\nwrote {folder / 'overview.png'}")

@@ -6,11 +6,11 @@ the firmware's source with stand-ins for MicroPython's modules, and needs no ima
 
 from collections.abc import Mapping
 
-from piolux_host import bundle
-from piolux_host.boards import all_boards
+from piolux_host.bundling import bundle
+from piolux_host.config.boards import all_boards
+from piolux_host.config.installation import Installation
 from piolux_host.emulation.board import Board
 from piolux_host.errors import UserError
-from piolux_host.installation import Installation
 
 ENGINES = ("micropython", "cpython")
 NO_IMAGE = "no MicroPython image is at hand (run `piolux fetch`, or set PIOLUX_MICROPYTHON)"

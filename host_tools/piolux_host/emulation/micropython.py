@@ -4,8 +4,8 @@ from rp2040py.device.bootrom import BOOTROM_B1
 from rp2040py.device.load_flash import decode_block
 from rp2040py.peripherals.vreg_and_chip_reset import HAD_POR
 
-from piolux_host import bundle
-from piolux_host.boards import FLASH_START, all_boards
+from piolux_host.bundling import bundle
+from piolux_host.config.boards import FLASH_START, all_boards
 from piolux_host.emulation.board import Board, BoardError
 from piolux_host.emulation.usb_host import UsbHost
 from piolux_host.errors import UserError

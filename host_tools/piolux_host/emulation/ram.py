@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from piolux_host import mpy
+from piolux_host.bundling import mpy
 from piolux_host.emulation.chip import RAM_START, Chip
 
 _BREAKPOINT = b"\x00\xbe"

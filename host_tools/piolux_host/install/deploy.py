@@ -13,8 +13,9 @@ from pathlib import PurePosixPath
 from tqdm import tqdm
 
 from piolux import storage
-from piolux_host import bundle, resources
-from piolux_host.boards import SECTOR, BoardType, all_boards, require_micropython
+from piolux_host import resources
+from piolux_host.bundling import bundle
+from piolux_host.config.boards import SECTOR, BoardType, all_boards, require_micropython
 from piolux_host.errors import UserError
 from piolux_host.install.remote import Remote
 

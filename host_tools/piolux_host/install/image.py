@@ -2,10 +2,11 @@
 
 import argparse
 
-from piolux_host import additions, bundle, rehearsal
-from piolux_host.boards import FLASH_START, SECTOR
+from piolux_host.bundling import additions, bundle
+from piolux_host.config.boards import FLASH_START, SECTOR
+from piolux_host.config.installation import Installation
 from piolux_host.install import micropython, uf2
-from piolux_host.installation import Installation
+from piolux_host.simulation import rehearsal
 
 
 def build(installation: Installation, args: argparse.Namespace) -> uf2.Uf2:

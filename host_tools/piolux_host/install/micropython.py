@@ -8,7 +8,7 @@ import sys
 import urllib.request
 from pathlib import Path
 
-from piolux_host.boards import FLASH_START, BoardType, require_micropython
+from piolux_host.config.boards import FLASH_START, BoardType, require_micropython
 from piolux_host.errors import UserError
 from piolux_host.install import files, uf2
 

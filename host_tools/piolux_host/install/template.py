@@ -1,8 +1,8 @@
 """A first config for a chip, with its choices explained."""
 
-from piolux.chips import CHIPS
-from piolux.spec import CLOCKED, DMX, LATCHED, RZ
-from piolux_host.boards import all_boards
+from piolux.chips.spec import CLOCKED, DMX, LATCHED, RZ
+from piolux.chips.table import CHIPS
+from piolux_host.config.boards import all_boards
 
 Line = tuple[str, str]  # A setting, which "# " makes optional, and what to know about it.
 

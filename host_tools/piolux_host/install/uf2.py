@@ -4,7 +4,7 @@ import struct
 from dataclasses import dataclass
 from pathlib import Path
 
-from piolux_host.boards import SECTOR
+from piolux_host.config.boards import SECTOR
 from piolux_host.errors import UserError
 
 PAGE = 256

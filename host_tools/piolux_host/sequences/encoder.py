@@ -6,7 +6,7 @@ import struct
 import numpy as np
 from numpy.typing import NDArray
 
-from piolux.sequence.layout import HEADER, HEADER_BYTES, MAGIC, PAGE_BYTES, VERSION
+from piolux.inputs.sequence.layout import HEADER, HEADER_BYTES, MAGIC, PAGE_BYTES, VERSION
 
 END_OF_FRAME, SKIP, LITERAL, REPEAT = 0x01, 0x40, 0x80, 0xC0
 _SHORT, _LONG = 63, 65535  # The counts that fit in an operation's own byte, and in two more.

@@ -1,0 +1,117 @@
+"""Share out a board's pins, state machines, instruction memory, DMA channels and RAM, or refuse."""
+
+from piolux.chips.framing import framing
+from piolux.chips.spec import RZ
+from piolux.config.budget import footprint
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from piolux.chips.spec import Spec
+    from piolux.config.records import Config
+
+_MACHINES, _INSTRUCTIONS = 4, 32  # Of one PIO block.
+
+
+class Plan:
+    """`banks` are the framings, one per state machine, and `blocks` the PIO block of each.
+
+    DMX input, if there is one, comes last in `blocks`. `board` is a file from boards/.
+    """
+
+    def __init__(self, config: "Config", board: "dict[str, Any]", hz: int) -> None:
+        self._config = config
+        self._board = board
+        self.hz = hz
+        self._check_pins()
+        # A short lane costs as much RAM as the longest beside it, so part unequal lanes if need be.
+        errors = []
+        for spread in (1 << 16, 4, 2):
+            self.banks = [framing(specs, self.hz) for specs in self._groups(spread)]
+            try:
+                self._fit()
+                return
+            except ValueError as error:
+                errors.append(error)
+        raise errors[0]
+
+    def _check_pins(self) -> None:
+        config = self._config
+        claims = [(spec.origin, key, pin) for spec in config.outputs for key, pin, _ in spec.pins]
+        if config.button >= 0:
+            claims.append((config.origin, "button", config.button))
+        if config.dmx_in:
+            claims.append((config.dmx_in.origin, "pin", config.dmx_in.pin))
+        used: dict[int, str] = {}
+        for origin, key, pin in claims:
+            if pin in used:
+                raise origin.error(key, "GP%d is used twice: as %s here, and as %s" % (pin, key, used[pin]))
+            if pin not in self._board["pins"]:
+                use = self._board["reserved"].get(str(pin), "not a pin")
+                raise origin.error(key, "GP%d is reserved on the %s (%s)" % (pin, self._board["title"], use))
+            used[pin] = "%s of %s" % (key, origin.label) if origin.label else key
+
+    def _groups(self, spread: int) -> "list[list[Spec]]":
+        groups: "list[list[Spec]]" = []
+        for spec in sorted(self._config.outputs, key=lambda spec: spec.pin):
+            if groups and self._joins(groups[-1], spec, spread):
+                groups[-1].append(spec)
+            else:
+                groups.append([spec])
+        return groups
+
+    def _joins(self, group: "list[Spec]", spec: "Spec", spread: int) -> bool:
+        between = range(group[-1].pin + 1, spec.pin)
+        if not group[-1].chip.kind == spec.chip.kind == RZ or any(pin in self._board["pins"] for pin in between):
+            return False
+        # GP22 and GP26 are neighbours on the header. Spanning the pins between costs nothing once a bit
+        # time is a whole word, but a radio's state machine may be using them.
+        if between and (len(group) <= 16 or self._board["radio_state_machines"]):
+            return False
+        from piolux.chips.framing.rz import MAX_LANES, lane_bytes, timing
+
+        ours, theirs = lane_bytes(spec), lane_bytes(group[0])
+        if len(group) == MAX_LANES or max(ours, theirs) > spread * min(ours, theirs):
+            return False
+        return spec.chip is group[-1].chip or bool(timing(group + [spec], self.hz))
+
+    def _fit(self) -> None:
+        config, board = self._config, self._board
+        users: "list[Any]" = self.banks + ([config.dmx_in] if config.dmx_in else [])
+        self.dma_channels = sum(user.dma_channels() for user in users)
+        self.ram = footprint(config, self.banks)
+        room = [[_MACHINES, _INSTRUCTIONS] for _ in range(board["pio_blocks"])]
+        room[-1] = [_MACHINES - board["radio_state_machines"], _INSTRUCTIONS - board["radio_instructions"]]
+        for what, need, have, hint in (
+            (
+                "state machines",
+                len(users),
+                sum(block[0] for block in room),
+                "put RZ outputs on neighbouring pins",
+            ),
+            ("DMA channels", self.dma_channels, board["dma_channels"], "put RZ outputs on neighbouring pins"),
+            ("bytes of RAM", self.ram, board["ram_bytes"], "use fewer pixels"),
+        ):
+            if need > have:
+                message = "this needs %d %s, and the %s has %d for it; %s"
+                raise config.origin.error("", message % (need, what, board["title"], have, hint))
+        self.blocks: list[int] = []
+        if not _place([user.program.code for user in users], room, self.blocks):
+            message = "the PIO programs do not fit the instruction memory of the %s; use fewer kinds of output"
+            raise config.origin.error("", message % board["title"])
+
+
+def _place(codes: list[list[int]], room: list[list[int]], blocks: list[int]) -> bool:
+    """Extend `blocks` until every program has one. Equal programs in a block share their instructions."""
+    if len(blocks) == len(codes):
+        return True
+    code = codes[len(blocks)]
+    for block, (machines, instructions) in enumerate(room):
+        there = [tuple(other) for other, at in zip(codes, blocks) if at == block] + [tuple(code)]
+        if len(there) <= machines and sum(len(program) for program in set(there)) <= instructions:
+            blocks.append(block)
+            if _place(codes, room, blocks):
+                return True
+            blocks.pop()
+    return False

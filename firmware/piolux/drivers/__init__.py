@@ -1,0 +1,1 @@
+"""The drivers as a library, without the controller."""

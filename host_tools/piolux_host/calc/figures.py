@@ -1,0 +1,44 @@
+"""What an installation asks of its wires, its supply and its board."""
+
+from piolux.chips import gain
+from piolux.chips.spec import Spec
+from piolux_host.calc.formulas import OUTPUTS, Result
+from piolux_host.config.installation import Installation
+
+
+def _idle_ma(spec: Spec) -> float:
+    """What the chips themselves draw, where a datasheet says."""
+    if spec.chip_name not in OUTPUTS:
+        return 0
+    ratings = OUTPUTS[spec.chip_name]
+    return ratings.idd_ma * -(-spec.channels // (ratings.count * spec.scan))
+
+
+def figures(installation: Installation) -> Result:
+    config, plan, facts = installation.config, installation.plan, installation.board.facts
+    result = Result()
+    supply_ma = idle_ma = 0.0
+    for bank in plan.banks:
+        for spec in bank.specs:
+            result.add(f"{spec.name}: frame rate of the wire", 1e6 / bank.frame_us, "frames/s")
+            if spec.raw:
+                continue
+            currents = gain.currents_ma(spec, spec.gain)
+            if spec.chip_name in OUTPUTS:
+                result.add(f"{spec.name}: highest channel", max(currents), "mA", *OUTPUTS[spec.chip_name].range_ma)
+            full_ma = sum(ma * part / 100 for ma, part in zip(currents, spec.balance, strict=False))
+            full_ma *= spec.pixels / spec.scan
+            result.add(f"{spec.name}: all channels on", full_ma / 1000, "A")
+            supply_ma += min(full_ma, spec.max_ma or full_ma)
+            idle_ma += _idle_ma(spec)
+            if not (spec.channel_ma or (spec.chip.gain and spec.chip.gain.ma)):
+                result.notes.append(f"{spec.name}: {spec.chip.ma:g} mA a channel is assumed; set channel_ma")
+    supply_ma = min(supply_ma, config.max_ma or supply_ma)
+    result.add("LED current, within the limits", supply_ma / 1000, "A")
+    result.add("Sunmoon chips' own current", idle_ma / 1000, "A")
+    result.add("supply current", (supply_ma + idle_ma) / 1000, "A")
+    result.add("RAM", plan.ram, f"bytes of {facts['ram_bytes']}")
+    machines = 4 * facts["pio_blocks"] - facts["radio_state_machines"]
+    result.add("state machines", len(plan.blocks), f"of {machines}")
+    result.add("DMA channels", plan.dma_channels, f"of {facts['dma_channels']}")
+    return result

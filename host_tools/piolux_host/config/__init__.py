@@ -1,0 +1,1 @@
+"""Config files and board files, as the host reads them."""

@@ -1,0 +1,1 @@
+"""What the chip models saw, as text and as pictures."""

@@ -1,0 +1,1 @@
+"""Messages as lighting software sends them, for tests and benchmarks."""

@@ -1,0 +1,1 @@
+"""Running an installation on an emulated board, with a chip model on every output."""
