@@ -2,10 +2,16 @@
 
 from typing import Any
 
+from piolux_host.emulation.rebuild.in_use import FAST
+
+# isort: split
 from rp2040py.execute_batch import execute_batch
 from rp2040py.rp2040 import RP2040
 
 from piolux_host.emulation.wires import Wires
+
+if FAST:
+    from rp2040py.native._cortex_m0_core import run_until_stopped  # type: ignore[attr-defined]
 
 RAM_START = 0x20000000
 
@@ -29,6 +35,7 @@ class Chip:
         self.clock: Any = self.mcu.clock
         self.wires = Wires(self.mcu)
         self.stopped = True
+        self._running: Any = self.mcu.core if FAST else self  # The one whose `stopped` the loop reads.
         self._deadline = self.clock.create_alarm(self.stop)
 
     @property
@@ -41,12 +48,14 @@ class Chip:
         self.mcu.timer._epoch_nanos -= ms * 1e6
 
     def stop(self) -> None:
-        self.stopped = True
+        self._running.stopped = True
 
     def run_cpu(self, ns: float) -> None:
         """Execute for `ns` of board time, or until something calls `stop`."""
-        self.stopped = False
+        self._running.stopped = False
         self._deadline.schedule(ns)
-        while not self.stopped:
+        if FAST:
+            run_until_stopped(self.mcu.core)
+        while not self._running.stopped:
             execute_batch(self, 1)  # type: ignore[arg-type]
         self._deadline.cancel()

@@ -5,7 +5,6 @@ leaves PIO alone. Instead each state machine catches up, instruction by instruct
 whenever the CPU touches PIO, DMA or a pin, and at least every `QUANTUM_NS` while one is running.
 """
 
-from array import array
 from collections import deque
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -18,13 +17,13 @@ from rp2040py.peripherals.peripheral import BasePeripheral
 from rp2040py.peripherals.pio import RPPIO
 from rp2040py.utils.fifo import FIFO
 
+from piolux_host.emulation.stepper import Stepper
 from piolux_host.trace import Trace
 
 QUANTUM_NS = 40_000
 _IO_BANK, _PLL_SYS, _DMA, _PIO = 0x40014, 0x40028, 0x50000, (0x50200, 0x50300)
 _PIO_FUNCTIONS = (6, 7)
 _JOIN_TX, _JOIN_RX = 1 << 30, 1 << 31
-_JMP_X_DOWN = 0x0040
 
 
 class _Pio(RPPIO):
@@ -77,7 +76,6 @@ class Wires:
         self._mcu = mcu
         self.hz = 125_000_000
         self._origin_ns, self._origin, self._now = 0.0, 0, 0  # Cycles count in 256ths, as rp2040py's do.
-        self._times, self._toggled = array("d"), array("I")
         self._start_ns, self._start_levels, self._levels, self._pulled = 0.0, 0, 0, 0
         self._pio_pins = [0, 0]
         self._fifo_modes: dict[Any, int] = {}
@@ -87,6 +85,7 @@ class Wires:
 
         mcu.simulator = self  # Any owner keeps rp2040py from running PIO by itself.
         self._dma_clock = SimulationClock()
+        self._stepper = Stepper(self._dma_clock)
         for channel in mcu.dma.channels:
             channel.transfer_alarm = self._dma_clock.create_alarm(channel.transfer)
         mcu.pio[:] = [_Pio(mcu, "PIO0", IRQ.PIO0_IRQ0, 0), _Pio(mcu, "PIO1", IRQ.PIO1_IRQ0, 1)]
@@ -99,10 +98,18 @@ class Wires:
         for pin in mcu.gpio:
             pin.add_listener(lambda *_: self.look())
         self._alarm = mcu.clock.create_alarm(self._on_alarm)
+        self.set_clock(self.hz)
 
     def set_clock(self, hz: int) -> None:
         self.sync()
         self._origin_ns, self._origin, self.hz = self._mcu.clock.nanos, self._now, hz
+        self._stepper.ns_per_count = 1e9 / 256 / hz
+        self._stepper.offset_ns = self._origin_ns - self._origin * self._stepper.ns_per_count
+
+    def hear(self, pins: Iterable[int]) -> None:
+        """Call these pins' listeners at each change that PIO makes, for a device that answers bit by bit."""
+        for pin in pins:
+            self._stepper.heard |= 1 << pin
 
     def pull_up(self, pins: Iterable[int]) -> None:
         """Call before the board runs."""
@@ -121,8 +128,8 @@ class Wires:
 
     def trace(self, pin: int) -> Trace:
         self.sync()
-        toggled = np.frombuffer(self._toggled, dtype=np.uint32) >> pin & 1
-        edges = np.frombuffer(self._times)[toggled.astype(bool)]
+        times, toggled = self._stepper.edges()
+        edges = np.frombuffer(times)[np.frombuffer(toggled, dtype=np.uint32) & (1 << pin) != 0]
         return Trace(self._start_levels >> pin & 1, edges, self._mcu.clock.nanos, self._start_ns)
 
     def level(self, pin: int) -> int:
@@ -132,7 +139,7 @@ class Wires:
     def clear(self) -> None:
         """Forget the edges so far."""
         self.sync()
-        self._times, self._toggled = array("d"), array("I")
+        self._stepper.clear()
         self._start_ns, self._start_levels = self._mcu.clock.nanos, self._levels
 
     def look(self) -> None:
@@ -152,8 +159,7 @@ class Wires:
             if pin.function_select in _PIO_FUNCTIONS:
                 self._pio_pins[_PIO_FUNCTIONS.index(pin.function_select)] |= bit
         if levels != self._levels:
-            self._times.append(self._mcu.clock.nanos)
-            self._toggled.append(levels ^ self._levels)
+            self._stepper.record(self._mcu.clock.nanos, levels ^ self._levels)
             self._levels = levels
         self._inside = False
 
@@ -219,34 +225,6 @@ class Wires:
 
     def _run_until(self, limit: int) -> None:
         for pio, pins in zip(self._mcu.pio, self._pio_pins, strict=True):
-            for machine in pio.machines:
-                if machine.enabled and not machine.waiting and machine.next_due_fp <= limit:
-                    self._run_machine(pio, machine, pins if self.recording else 0, limit)
-                    self._levels = self._levels & ~pins | pio.pin_values & pins
-            pio.cycle_fp = limit
-            pio.old_pin_values = pio.pin_values
+            if self._stepper.run(pio, pins if self.recording else 0, limit):
+                self._levels = self._levels & ~pins | pio.pin_values & pins
         self._now = limit
-
-    def _run_machine(self, pio: Any, machine: Any, pins: int, limit: int) -> None:
-        """State machines do not talk to each other here, so each can run ahead alone."""
-        step, code, dma = machine.step, pio.instructions, self._dma_clock
-        add_time, add_toggled = self._times.append, self._toggled.append
-        ns_per_count = 1e9 / 256 / self.hz
-        offset_ns = self._origin_ns - self._origin * ns_per_count
-        before = pio.pin_values & pins
-        while not machine.waiting and (due := machine.next_due_fp) <= limit:
-            pio.cycle_fp = due
-            pc = machine.pc
-            step()
-            if (after := pio.pin_values & pins) != before:
-                add_time(offset_ns + due * ns_per_count)
-                add_toggled(after ^ before)
-                before = after
-            elif machine.pc == pc and code[pc] & 0xE0FF == _JMP_X_DOWN | pc:
-                # A jump to itself only counts x down; take its remaining turns at once.
-                turn = machine.next_due_fp - due
-                turns = min(machine.x, (limit - due) // turn)
-                machine.x -= turns
-                machine.next_due_fp += turns * turn
-            if dma.has_scheduled_alarm:
-                dma.tick(0)
