@@ -62,7 +62,7 @@ def test_an_ordinary_file_reads_like_a_clean_one(tmp_path, content):
         ("pin = 2\n", "", "line 5: output 'bus': 'pin' is missing"),
         ("pin = 2", "pin = GP2", "line 8: invalid value in 'pin = GP2'; text goes in straight quotes"),
         ("pin = 2", "pin = 2\nPIN = 3", "'PIN' is given twice"),
-        ("500000", "9600", "line 9: output 'bus': baud must be a whole number from 250000 to 750000, not 9600"),
+        ("500000", "9600", "line 9: output 'bus': baud must be a whole number from 250000 to 750000 bit/s, not 9600"),
         ("pixels = 10", "pixels = 1366", "this needs 4098 slots; sm17500p has 4096"),
         ("pixels = 10", "pixels = true", "not True"),
         ("pixels = 10", "pixels = nan", "not nan"),

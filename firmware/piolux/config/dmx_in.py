@@ -1,10 +1,10 @@
 """The `[dmx_in]` table."""
 
-from piolux import text
 from piolux.chips import gain, programs
 from piolux.chips.framing.base import Program
 from piolux.chips.spec import DMX, FIXTURE_BYTES, RZ
 from piolux.config.dmx_in_spec import MAX_SLOTS, InputSpec
+from piolux.config.show import targets
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
     from piolux.chips.spec import Spec
     from piolux.config.fields import Table
+    from piolux.config.records import Config
 
 _KEYS = "pin address baud outputs hold mode "
 _MODE_KEYS = {"live": "timeout", "sm17500p": "colours gain_bits sm16813 gain power_on own_count position"}
@@ -27,7 +28,7 @@ _CODE_BYTES = {"live": 12_500, "sm17500p": 21_000}  # Heap for code and objects,
 class DmxIn:
     """What the planner needs; `spec` is what stays."""
 
-    def __init__(self, table: "Table", outputs: "dict[str, Spec]") -> None:
+    def __init__(self, table: "Table", config: "Config") -> None:
         mode = table.choice("mode", _MODE_KEYS, "live")
         for other, keys in _MODE_KEYS.items():
             for key in keys.split():
@@ -46,38 +47,26 @@ class DmxIn:
         spec.timeout_ms = int(1000 * table.number("timeout", 0.05, 3600, 2))
         spec.hold = table.flag("hold", False)
         spec.position = table.integer("position", 1, _LAST_POSITION, 1)
-        fed = _fed(table, outputs)
-        spec.outputs = [output.name for output in fed]
+        spec.outputs = targets(table, config) or [output.name for output in config.outputs]
         if mode == "live":
             spec.settings = {}
-            spec.size = min(MAX_SLOTS + 1 - spec.address, sum(o.channels * o.bytes_per_channel for o in fed))
+            spec.size = min(MAX_SLOTS + 1 - spec.address, config.input_bytes(spec.outputs))
         else:
             from piolux.chips.sm17500p.string_output import shape
 
-            _check_dao(table, fed)
-            spec.settings, spec.size = _settings(table, fed[0], spec), FIXTURE_BYTES
-            shape(fed[0], spec.settings)
+            output = _string_output(table, config, spec.outputs)
+            spec.settings, spec.size = _settings(table, output, spec), FIXTURE_BYTES
+            shape(output, spec.settings)
         self.ram = 2 * spec.pairs + spec.size + _CODE_BYTES[mode]
 
     def dma_channels(self) -> int:
         return 2
 
 
-def _fed(table: "Table", outputs: "dict[str, Spec]") -> "list[Spec]":
-    if "outputs" not in table:  # The board's dictionaries keep no order.
-        return sorted(outputs.values(), key=lambda spec: spec.origin.index)
-    names = [str(name).lower() for name in table.items("outputs", 32)]
-    for name in names:
-        if name not in outputs:
-            raise table.error("outputs", text.unknown("output", name, outputs))
-    if not names or len(set(names)) < len(names):
-        raise table.error("outputs", "outputs must name one or more outputs, each once")
-    return [outputs[name] for name in names]
-
-
-def _check_dao(table: "Table", fed: "list[Spec]") -> None:
-    spec = fed[0]
-    if len(fed) > 1:
+def _string_output(table: "Table", config: "Config", names: list[str]) -> "Spec":
+    """The one output of the SM17500P mode."""
+    spec = ([spec for spec in config.outputs if spec.name in names] or config.outputs)[0]
+    if names != [spec.name]:
         why = 'has one output; name it, as in outputs = ["%s"]' % spec.name
     elif spec.chip.kind not in (RZ, DMX) or spec.bits != 8 or spec.colours > 4:
         why = "drives DMX, or 8-bit RZ chips of 3 or 4 colours, not " + spec.title()
@@ -87,8 +76,10 @@ def _check_dao(table: "Table", fed: "list[Spec]") -> None:
         why = "sends DMX at 250000 or 500000 bit/s from address 1; change " + spec.title()
     elif spec.max_ma or spec.trailer or min(spec.balance) < 100:
         why = "passes levels on unchanged; take max_ma, balance and trailer off " + spec.title()
+    elif spec.skip or spec.group > 1 or spec.reverse or spec.rgb_input:
+        why = "passes bytes on in their order; take skip, group, reverse and input off " + spec.title()
     else:
-        return
+        return spec
     raise table.error("mode", "an SM17500P " + why)
 
 

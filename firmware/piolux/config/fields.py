@@ -8,6 +8,27 @@ if TYPE_CHECKING:
     from collections.abc import Iterable
     from typing import Any
 
+# The unit of a bare number, by the last word of its key.
+_UNITS = {
+    "brightness": "%",
+    "balance": "%",
+    "fade": "s",
+    "seconds": "s",
+    "timeout": "s",
+    "ms": "ms",
+    "us": "us",
+    "ns": "ns",
+    "ma": "mA",
+    "kelvin": "K",
+    "hz": "Hz",
+    "mhz": "MHz",
+    "baud": "bit/s",
+    "rext": "ohms",
+}
+# Units that take k or M: how they may be written, and the power of ten of a bare number.
+_RATE = "hz bit/s bps baud"
+_PREFIXED = {"": ("", 0), "Hz": (_RATE, 0), "bit/s": (_RATE, 0), "MHz": ("hz", 6), "ohms": ("ohms ohm", 0)}
+
 
 class Table:
     """Keys and words are read in any letter case. A key without a default is required."""
@@ -41,20 +62,26 @@ class Table:
     def _wrong(self, key: str, rule: str) -> ConfigError:
         return self.error(key, "%s must be %s, not %s" % (key, rule, text.shown(self._values[key])))
 
-    def _number(self, key: str, value: "Any", low: float, high: float, whole: bool) -> "Any":
+    def _number(self, key: str, value: "Any", low: float, high: float, whole: bool, unit: str = "") -> "Any":
+        unit = unit or _unit(key)
+        given = value
         if isinstance(value, str):
-            value = _quantity(value)
+            value = _quantity(value, unit)
+            if whole and value is not None and _has_thousands_point(given, unit):
+                message = "%s = %s is ambiguous; write %d or %g"
+                raise self.error(key, message % (key, given, round(value * 1000), value))
         number = isinstance(value, (int, float)) and not isinstance(value, bool)
         if not (number and low <= value <= high) or (whole and value != int(value)):
             limits = "a whole number from %d to %d" if whole else "a number from %g to %g"
-            raise self._wrong(key, limits % (low, high))
+            raise self.error(key, text.wrong_number(given, key, limits % (low, high), unit))
         return int(value) if whole else value
 
-    def integer(self, key: str, low: int, high: int, default: "int | None" = None) -> int:
-        return self._number(key, self.get(key), low, high, True) if key in self else self.get(key, default)
+    def integer(self, key: str, low: int, high: int, default: "int | None" = None, unit: str = "") -> int:
+        """A value in quotes may end in a unit. `unit` is that of a bare number, if the key's name does not say."""
+        return self._number(key, self.get(key), low, high, True, unit) if key in self else self.get(key, default)
 
-    def number(self, key: str, low: float, high: float, default: "float | None" = None) -> float:
-        return self._number(key, self.get(key), low, high, False) if key in self else self.get(key, default)
+    def number(self, key: str, low: float, high: float, default: "float | None" = None, unit: str = "") -> float:
+        return self._number(key, self.get(key), low, high, False, unit) if key in self else self.get(key, default)
 
     def numbers(self, key: str, low: float, high: float, count: int = 0, *, whole: bool = False) -> "list[Any]":
         """A list of numbers. With `count` it has that many, and one number stands for all."""
@@ -74,7 +101,7 @@ class Table:
     def choice(self, key: str, known: "Iterable[str]", default: "str | None" = None) -> str:
         word = str(self.get(key, default)).strip().lower()
         for name in known:
-            if name == word:
+            if name in (word, word.replace(" ", "-").replace("_", "-")):
                 return name  # On the board, `word` would be one more copy in the heap.
         raise self.error(key, text.unknown(key, self.get(key), known))
 
@@ -128,16 +155,31 @@ class Table:
         return table
 
 
-def _quantity(word: str) -> "float | None":
-    """A number in quotes, with k or M before an optional unit of rate: "500k", "12.5 MHz"."""
+def _unit(key: str) -> str:
+    return _UNITS.get(key.split("_")[-1], "")
+
+
+def _quantity(word: str, unit: str) -> "float | None":
+    """A number in quotes. Rates and resistances, and plain counts, may have k or M: "500k", "12.5 MHz"."""
     word = word.lower().replace(" ", "").replace("_", "")
-    for unit in ("hz", "bit/s", "bps", "baud"):
-        if word.endswith(unit):
-            word = word[: -len(unit)]
-    zeros = {"k": 3, "m": 6}.get(word[-1:], 0)
-    value = text.decimal(word[:-1] if zeros else word)
-    if value is None or (not zeros and "." in word):
-        return value
-    # In integers: the board's floats have only 24 bits.
-    whole, _, fraction = (word[:-1] if zeros else word).partition(".")
-    return int(whole + (fraction + "000000")[:zeros], 10)
+    if unit not in _PREFIXED:
+        return text.quantity(word, unit)
+    endings, unit_zeros = _PREFIXED[unit]
+    zeros = unit_zeros
+    for ending in endings.split():
+        if word.endswith(ending):
+            word, zeros = word[: -len(ending)], 0
+    if word[-1:] in ("k", "m"):
+        word, zeros = word[:-1], 3 if word[-1] == "k" else 6
+    if text.decimal(word) is None:
+        return None
+    # In integers, because the board's floats have only 24 bits.
+    whole, _, fraction = word.partition(".")
+    value, divisor = int(whole + fraction, 10) * 10**zeros, 10 ** (len(fraction) + unit_zeros)
+    return value / divisor if value % divisor else value // divisor
+
+
+def _has_thousands_point(word: str, unit: str) -> bool:
+    """Whether it is written like "1.000", and no larger unit explains the point."""
+    digits = word.lower().replace(unit.lower(), "").strip()
+    return digits[-4:-3] == "." and digits[:1] not in "0." and text.decimal(digits) is not None

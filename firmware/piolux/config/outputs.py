@@ -8,7 +8,10 @@ from piolux.config.fields import Table
 
 MAX_PIXELS = 16384
 
-_COMMON = "name chip pin pixels order balance white kelvin channel_ma max_ma bytes_per_channel "
+_COMMON = (
+    "name chip pin pixels order skip group reverse input balance white kelvin channel_ma series max_ma "
+    "bytes_per_channel "
+)
 _KEYS = {
     RZ: "gain trailer",
     CLOCKED: "gain clock clock_hz",
@@ -33,9 +36,14 @@ def output(table: Table) -> Spec:
     spec.pins = [("pin", spec.pin, int(kind == DMX))]
     spec.bits = spec.chip.bits
     _order(spec, table)
+    _layout(spec, table)
     {RZ: _rz, CLOCKED: _clocked, LATCHED: _latched, DMX: _dmx}[kind](spec, table)
     spec.colours = len(spec.order)
     spec.channels = spec.pixels * spec.colours
+    if spec.leds() > MAX_PIXELS and not spec.width:
+        message = "skip + pixels * group is %d LEDs, and an output drives up to %d"
+        raise table.error("pixels", message % (spec.leds(), MAX_PIXELS))
+    _input(spec, table)
     _colour(spec, table)
     return spec
 
@@ -53,6 +61,24 @@ def _order(spec: Spec, table: Table) -> None:
         rule = "rgb, rgbw or rgbwy" if free else letters
         message = "order must be the letters %s in any order, not %s"
         raise table.error("order", message % (rule, text.shown(spec.order)))
+
+
+def _layout(spec: Spec, table: Table) -> None:
+    if "skip" in table:
+        spec.skip = table.integer("skip", 0, 512)
+    if "group" in table:
+        spec.group = table.integer("group", 1, 64)
+    if "reverse" in table:
+        spec.reverse = table.flag("reverse", False)
+
+
+def _input(spec: Spec, table: Table) -> None:
+    if "input" not in table:
+        return
+    if spec.colours < 3:
+        raise table.error("input", "input goes with pixels of three or more colours")
+    if len(table.choice("input", {"rgb", LOGICAL[: spec.colours]})) < spec.colours:
+        spec.rgb_input = True
 
 
 def _size(spec: Spec, table: Table, keys: str) -> str:
@@ -113,6 +139,9 @@ def _latched(spec: Spec, table: Table) -> None:
 
 
 def _panel(spec: Spec, table: Table) -> None:
+    if spec.skip or spec.group > 1:
+        key = "skip" if spec.skip else "group"
+        raise table.error(key, "%s is for strips; give a panel a [[segment]] with a map" % key)
     spec.width = table.integer("width", 16, 1024)
     height = table.integer("height", 1, 192)
     spec.data_lines = table.integer("data_lines", 1, 6, 6)
@@ -149,8 +178,13 @@ def _dmx(spec: Spec, table: Table) -> None:
     if key == "fixtures":
         most = (spec.chip.slots if plain else FIXTURE_BYTES) // len(spec.order)
         spec.fixtures = table.numbers(key, 1, most, whole=True)
-    spec.pixels = sum(spec.fixtures) or table.integer(key, 1, spec.chip.slots)
-    spec.slots = spec.address - 1 + spec.pixels * len(spec.order)
+        spec.pixels, left_over = divmod(sum(spec.fixtures) - spec.skip, spec.group)
+        if spec.pixels < 1 or left_over:
+            message = "the fixtures have %d LEDs, which is not %d to skip and then whole groups of %d"
+            raise table.error(key, message % (sum(spec.fixtures), spec.skip, spec.group))
+    else:
+        spec.pixels = table.integer(key, 1, spec.chip.slots)
+    spec.slots = spec.address - 1 + spec.leds() * len(spec.order)
     if spec.slots > spec.chip.slots:
         message = "this needs %d slots; %s has %d"
         raise table.error(key, message % (spec.slots, spec.chip_name, spec.chip.slots))
@@ -163,8 +197,9 @@ def _colour(spec: Spec, table: Table) -> None:
     count = spec.colours
     if "balance" in table:
         spec.balance = table.numbers("balance", 0, 100, count)
-    if "white" in table:
-        spec.white = table.flag("white", True)
+    for key in ("white", "series"):
+        if key in table:
+            setattr(spec, key, table.flag(key, True))
     for key, low, high in (
         ("kelvin", 2700, 6500),
         ("max_ma", 1, 1_000_000),

@@ -7,14 +7,15 @@ from piolux.config.records import MAX_FADE, MAX_SECONDS, Zone, overlap
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from piolux.config.records import Run, Step
+    from piolux.config.records import Config, Run, Step
 
 MAX_STEPS = 256
+_MATRIX_KEYS = "wiring corner panels map"
 
 
 def segment(table: Table, outputs: dict[str, Spec]) -> Zone:
     """Runs of pixels that effects see as one strip, or as a matrix `width` pixels wide."""
-    table.allow("name parts width serpentine")
+    table.allow("name parts width height serpentine " + _MATRIX_KEYS)
     name = table.name()
     runs: "list[Run]" = []
     for raw in table.items("parts", 64):
@@ -29,13 +30,40 @@ def segment(table: Table, outputs: dict[str, Spec]) -> Zone:
         runs.append(run)
     if not runs:
         raise table.error("parts", 'parts must list outputs, such as ["left", "right"]')
-    pixels = sum(run[2] for run in runs)
-    width = table.integer("width", 1, pixels, pixels)
-    if pixels % width or pixels // width > 256:
-        raise table.error("width", "%d pixels are not 1 to 256 whole rows of %d" % (pixels, width))
-    zone = Zone(name, runs, width)
-    zone.serpentine = table.flag("serpentine", False)
+    zone = Zone(name, runs)
+    if any(key in table for key in ("width height serpentine " + _MATRIX_KEYS).split()):
+        from piolux.config.matrix import arrange
+
+        arrange(zone, table)
     return zone
+
+
+def targets(table: Table, config: "Config") -> list[str]:
+    """The outputs and segments that an input's `outputs` key names, in order. Empty, for all outputs, without it."""
+    if "outputs" not in table:
+        return []
+    specs = {spec.name: spec for spec in config.outputs}
+    zones = {spec.name: Zone(spec.name, [(spec.name, 0, spec.pixels, False)]) for spec in config.outputs}
+    for zone in config.segments:
+        zones[zone.name] = zone
+    words = [str(word).strip().lower() for word in table.items("outputs", 96)]
+    if words == ["all"]:
+        return []
+    if not words or len(set(words)) < len(words):
+        raise table.error("outputs", "outputs must name one or more outputs or segments, each once")
+    chosen: list[Zone] = []
+    for word in words:
+        if word not in zones:
+            raise table.error("outputs", text.unknown("output", word, zones))
+        zone = zones[word]
+        for other in chosen:
+            if overlap(zone.runs, other.runs):
+                raise table.error("outputs", "'%s' and '%s' share pixels; name one of them" % (other.name, word))
+        if zone.cells is not None and len({specs[run[0]].input_bytes() for run in zone.runs}) > 1:
+            message = "the parts of the matrix '%s' take different numbers of bytes a pixel; " % word
+            raise table.error("outputs", message + 'give them the same bytes_per_channel, and input = "rgb"')
+        chosen.append(zone)
+    return [zone.name for zone in chosen]
 
 
 def commands(table: Table, key: str) -> list[str]:

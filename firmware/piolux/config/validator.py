@@ -4,6 +4,7 @@ from piolux.config import show
 from piolux.config.fields import Table
 from piolux.config.outputs import output
 from piolux.config.records import MAX_FADE, Config
+from piolux.modules import load
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -12,7 +13,7 @@ if TYPE_CHECKING:
 VERSION = 1
 _KEYS = (
     "version board brightness gamma dither max_ma clock_mhz watchdog_ms button fade startup "
-    "output segment preset playlist stream dmx_in"
+    "output segment preset playlist stream dmx_in network web schedule"
 )
 
 
@@ -53,15 +54,27 @@ def validate(raw: object, boards: "Iterable[str]") -> Config:
     }
 
     stream = Table(top.get("stream", {}), "stream")
-    stream.allow("timeout hold")
+    stream.allow("timeout hold outputs second_port")
     config.stream_timeout = stream.number("timeout", 0.05, 3600, 2.5)
     config.stream_hold = stream.flag("hold", False)
-    config.stream_outputs = []
+    config.stream_outputs = show.targets(stream, config)
+    config.stream_port = stream.flag("second_port", False)
+    _optional_tables(top, config)
+    return config
+
+
+def _optional_tables(top: Table, config: Config) -> None:
+    """The code for each is loaded only if the config has the table."""
     if "dmx_in" in top:
         from piolux.config.dmx_in import DmxIn
 
-        config.dmx_in = DmxIn(Table(top.get("dmx_in"), "dmx_in"), by_name)
-    return config
+        config.dmx_in = DmxIn(Table(top.get("dmx_in"), "dmx_in"), config)
+    if "network" in top:
+        config.network = load("piolux.config.network", "check")(top, config)
+    if "web" in top:
+        config.web = load("piolux.config.web", "check")(top, config)
+    if "schedule" in top:
+        config.schedule = load("piolux.config.schedule", "check")(top, config)
 
 
 def _named(tables: list[Table], reserved: tuple[str, ...], keys: str = "") -> list[tuple[str, Table]]:
