@@ -5,7 +5,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Self
 
-from piolux_host.emulation.chip import Chip
+from piolux_host.config.boards import BoardType, all_boards
+from piolux_host.emulation import rebuild
+
+rebuild.install()
 
 _REPLY = re.compile(rb"(?s)(.*?(?:^|\n)(?:ok|error: [^\n]*))\r\n")
 
@@ -19,11 +22,18 @@ class BoardError(Exception):
 
 
 class Board(ABC):
-    """`received` holds what the board has sent and nobody has taken yet."""
+    """`received` holds what the board has sent and nobody has taken yet.
+
+    `attach` is called before each power-on, to connect what lies outside the chip. It is not called at a reset.
+    """
 
     engine: str
 
-    def __init__(self) -> None:
+    def __init__(self, board_type: BoardType | None = None, attach: "Callable[[Board], None] | None" = None) -> None:
+        from piolux_host.emulation.chip import Chip  # Not earlier: commands that emulate nothing need no build.
+
+        self.board_type = board_type or all_boards()["pico"]
+        self._attach = attach or (lambda board: None)
         self.chip = Chip()
         self.wires = self.chip.wires
         self.received = bytearray()

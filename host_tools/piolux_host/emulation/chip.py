@@ -2,14 +2,13 @@
 
 from typing import Any
 
-from piolux_host.emulation.rebuild.in_use import FAST
-
-# isort: split
 from rp2040py.execute_batch import execute_batch
 from rp2040py.rp2040 import RP2040
 
+from piolux_host.emulation import rebuild
 from piolux_host.emulation.wires import Wires
 
+FAST = rebuild.in_use()
 if FAST:
     from rp2040py.native._cortex_m0_core import run_until_stopped  # type: ignore[attr-defined]
 

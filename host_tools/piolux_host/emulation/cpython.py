@@ -8,12 +8,13 @@ import queue
 import tempfile
 import threading
 import traceback
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from types import CodeType
 from typing import Any
 
 from piolux_host import resources
+from piolux_host.config.boards import BoardType
 from piolux_host.emulation.board import Board, BoardError, BoardTimeout
 from piolux_host.emulation.runtime import Runtime, compiled
 
@@ -28,8 +29,13 @@ class _PowerCut(BaseException):
 class CPythonBoard(Board):
     engine = "cpython"
 
-    def __init__(self, files: Mapping[str, bytes]) -> None:
-        super().__init__()
+    def __init__(
+        self,
+        files: Mapping[str, bytes],
+        board_type: BoardType | None = None,
+        attach: Callable[[Board], None] | None = None,
+    ) -> None:
+        super().__init__(board_type, attach)
         self._temporary = tempfile.TemporaryDirectory(prefix="piolux-")
         self._folder = Path(self._temporary.name)
         for path, content in files.items():
@@ -39,7 +45,8 @@ class CPythonBoard(Board):
         self._power_on()
 
     def _power_on(self) -> None:
-        self.runtime = Runtime(self.chip, self._folder, self._spend, self.received)
+        self.runtime = Runtime(self.chip, self._folder, self._spend, self.received, self.board_type.title)
+        self._attach(self)
         self._deadline = self.now_ns
         self._powered = True
         self._error = ""

@@ -1,11 +1,13 @@
 """The engine that runs the official MicroPython image."""
 
+from collections.abc import Callable
+
 from rp2040py.device.bootrom import BOOTROM_B1
 from rp2040py.device.load_flash import decode_block
 from rp2040py.peripherals.vreg_and_chip_reset import HAD_POR
 
 from piolux_host.bundling import bundle
-from piolux_host.config.boards import FLASH_START, all_boards
+from piolux_host.config.boards import FLASH_START, BoardType
 from piolux_host.emulation.board import Board, BoardError
 from piolux_host.emulation.usb_host import UsbHost
 from piolux_host.errors import UserError
@@ -15,15 +17,24 @@ _RAW_PROMPT = b"raw REPL; CTRL-B to exit\r\n>"
 
 
 class MicroPythonBoard(Board):
-    """A Pico flashed with `uf2`, and if given with a littlefs image. `resets` counts the watchdog's."""
+    """A board, by default a Pico, flashed with `uf2`, and if given with a littlefs image.
+
+    `resets` counts the watchdog's.
+    """
 
     engine = "micropython"
 
-    def __init__(self, uf2: bytes, filesystem: bytes = b"") -> None:
-        super().__init__()
+    def __init__(
+        self,
+        uf2: bytes,
+        filesystem: bytes = b"",
+        board_type: BoardType | None = None,
+        attach: Callable[[Board], None] | None = None,
+    ) -> None:
+        super().__init__(board_type, attach)
         mcu = self._mcu = self.chip.mcu
         mcu.load_bootrom(BOOTROM_B1)
-        flash, pico = mcu.flash, all_boards()["pico"]
+        flash = mcu.flash
         try:
             for at in range(0, len(uf2), 512):
                 block = decode_block(uf2[at : at + 512])
@@ -31,7 +42,7 @@ class MicroPythonBoard(Board):
                 flash[offset : offset + len(block.payload)] = block.payload
         except Exception as error:
             raise UserError("the MicroPython image is not a whole UF2 file") from error
-        self.filesystem = flash[pico.filesystem_offset : pico.filesystem_offset + pico.filesystem_bytes]
+        self.filesystem = flash[self.board_type.filesystem_offset :][: self.board_type.filesystem_bytes]
         self.filesystem[: len(filesystem)] = filesystem
         self.usb = UsbHost(mcu, self.received)
         self.resets = 0
@@ -39,6 +50,7 @@ class MicroPythonBoard(Board):
         mcu.watchdog.on_watchdog_trigger = self._on_watchdog
         self.wires.after_reset()
         mcu.leave_reset()
+        self._attach(self)
 
     def _reset(self, from_watchdog: bool) -> None:
         self.wires.sync()
@@ -59,6 +71,7 @@ class MicroPythonBoard(Board):
         self._mcu.vreg_and_chip_reset.record_reset_cause(HAD_POR)
         self._mcu.sram[:] = bytes(len(self._mcu.sram))
         self.received.clear()
+        self._attach(self)
 
     def run(self, ms: float) -> None:
         self.chip.run_cpu(ms * 1e6)

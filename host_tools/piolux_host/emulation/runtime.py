@@ -29,8 +29,8 @@ def compiled(path: Path) -> CodeType:
 class Runtime:
     """`spend(ns)` lets board time pass. `folder` stands for the board's file system."""
 
-    def __init__(self, chip: Chip, folder: Path, spend: Callable[[float], None], sent: bytearray) -> None:
-        self._chip, self._folder, self._spend, self._sent = chip, folder, spend, sent
+    def __init__(self, chip: Chip, folder: Path, spend: Callable[[float], None], sent: bytearray, title: str) -> None:
+        self._chip, self._folder, self.spend, self._sent = chip, folder, spend, sent
         self.ram = Ram(chip)
         self.stdin = bytearray()  # What the host has sent and the ring has yet to take.
         self._ring = stand_ins.StdinRing(chip, self.stdin)
@@ -44,7 +44,7 @@ class Runtime:
         self.builtins["exec"] = self.execute
         mem32 = stand_ins.Registers(chip, self._call)
         flash_id = hashlib.sha256(bytes(folder)).digest()[:8]
-        version = SimpleNamespace(name="micropython", version=(1, 28, 0), _machine="CPython with RP2040")
+        version = SimpleNamespace(name="micropython", version=(1, 28, 0), _machine=f"{title} with RP2040")
         self._modules: dict[str, Any] = {
             "array": SimpleNamespace(array=self.ram.array),
             "gc": SimpleNamespace(
@@ -67,6 +67,14 @@ class Runtime:
             "uctypes": SimpleNamespace(addressof=self.ram.address),
         }
         self._modules["sys"].modules = self._modules
+
+    def add_module(self, name: str, module: Any) -> None:
+        """Let the firmware import a stand-in by this name."""
+        self._modules[name] = module
+
+    def add_attributes(self, name: str, **attributes: Any) -> None:
+        """Extend or change a stand-in, such as `machine` or `time`."""
+        vars(self._modules[name]).update(attributes)
 
     def _prepared(self, names: dict[str, Any]) -> dict[str, Any]:
         names["__builtins__"] = self.builtins
@@ -107,7 +115,7 @@ class Runtime:
         return self.ram.function(thumb_code(Path(function.__code__.co_filename))[function.__name__])
 
     def _call(self) -> None:
-        self._spend(_CALL_NS)
+        self.spend(_CALL_NS)
 
     def _print(self, *values: object, sep: str = " ", end: str = "\n", file: Any = None) -> None:
         text = sep.join(map(str, values)) + end
@@ -142,15 +150,15 @@ class Runtime:
             ticks_us=lambda: ticks(1000),
             ticks_add=lambda a, b: (a + b) % _TICKS,
             ticks_diff=lambda a, b: (a - b + _TICKS // 2) % _TICKS - _TICKS // 2,
-            sleep_us=lambda us: self._spend(1e3 * us),
-            sleep_ms=lambda ms: self._spend(1e6 * ms),
+            sleep_us=lambda us: self.spend(1e3 * us),
+            sleep_ms=lambda ms: self.spend(1e6 * ms),
         )
 
     def _poll(self) -> SimpleNamespace:
         def ipoll(wait_ms: int) -> list[tuple[None, int]]:
             deadline = self._chip.clock.nanos + 1e6 * wait_ms
             while not self._ring.fill() and self._chip.clock.nanos < deadline:
-                self._spend(_WAIT_NS)
+                self.spend(_WAIT_NS)
             return [(None, 1)] if self._ring.fill() else []
 
         return SimpleNamespace(register=lambda stream, events: None, ipoll=ipoll)
@@ -160,6 +168,6 @@ class Runtime:
         view = memoryview(buffer)[:count]
         for at in range(len(view)):
             while not self._ring.fill():
-                self._spend(_WAIT_NS)
+                self.spend(_WAIT_NS)
             view[at] = self._ring.take()
         return len(view)

@@ -34,42 +34,45 @@ class BuildError(Exception):
 
 
 class _Finder:
-    """Points the import system at the rebuilt modules."""
+    """Points the import system at the rebuilt modules. It builds them when rp2040py is first imported."""
 
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
+    folder: Path | None = None
 
     def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
-        if name == _STOCK_LOOP:
+        if name == "rp2040py" and os.environ.get("PIOLUX_EMULATOR") != "stock":
+            try:
+                self.folder = build()
+            except (BuildError, OSError) as error:
+                print(f"note: the emulator runs about 25 times slower than it could, as {error}", file=sys.stderr)
+        if self.folder and name == _STOCK_LOOP:
             raise ImportError(name)
-        if name not in _MODULES:
-            return None
-        return importlib.util.spec_from_file_location(name, self._folder / (name + EXTENSION_SUFFIXES[0]))
+        if self.folder and name in _MODULES:
+            return importlib.util.spec_from_file_location(name, self.folder / (name + EXTENSION_SUFFIXES[0]))
+        return None
+
+
+_finder = _Finder()
+
+
+def install() -> None:
+    """Takes effect if rp2040py has not been imported yet, and costs nothing until it is."""
+    sys.meta_path.insert(0, _finder)
+
+
+def in_use() -> bool:
+    """Whether the rp2040py that has been imported is the fast build."""
+    return _finder.folder is not None
 
 
 def builds_folder() -> Path:
     return Path(os.environ.get("PIOLUX_EMULATOR") or cache_folder() / "emulator")
 
 
-def install() -> bool:
-    """Call before rp2040py is imported. Builds if need be, and says whether the fast build is in use."""
-    if os.environ.get("PIOLUX_EMULATOR") == "stock":
-        return False
-    try:
-        if "rp2040py" in sys.modules:
-            raise BuildError("rp2040py was imported before piolux_host.emulation")
-        sys.meta_path.insert(0, _Finder(_built()))
-    except (BuildError, OSError) as error:
-        print(f"note: the emulator runs about 20 times slower than it could, because {error}", file=sys.stderr)
-        return False
-    return True
-
-
 def _our_sources() -> list[Path]:
     return [_HERE / "edits.py", *sorted(_HERE.glob("*.px?")), _HERE.parent / "stepper.py"]
 
 
-def _built() -> Path:
+def build() -> Path:
     """The folder with the compiled modules. Its name changes with anything that goes into them."""
     ingredients = [importlib.metadata.version("rp2040py").encode(), EXTENSION_SUFFIXES[0].encode()]
     ingredients += [path.read_bytes() for path in _our_sources()]
@@ -79,7 +82,7 @@ def _built() -> Path:
         folder.parent.mkdir(parents=True, exist_ok=True)
         with FileLock(folder.with_suffix(".lock")):
             if not folder.is_dir():
-                _build(folder)
+                _compile(folder)
     return folder
 
 
@@ -94,7 +97,7 @@ def _require_tools() -> None:
             raise BuildError(f"{package} is not installed")
 
 
-def _build(folder: Path) -> None:
+def _compile(folder: Path) -> None:
     log = folder.with_suffix(".log")
     if log.exists():
         raise BuildError(f"its build failed; delete {log}, which says why, to try again")
