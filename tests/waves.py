@@ -1,5 +1,7 @@
 """Signal generators for tests. Those named `*_runs` give (level, ns) pairs, to be joined or damaged."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from piolux_host.trace import Trace
@@ -32,6 +34,15 @@ def rz_runs(bits, *, t0h=300, t1h=900, period=1250, t0l=None, t1l=None, reset=40
 def rz(frames, *, lead=IDLE_NS, **timing):
     """`frames` holds a list of bits for each."""
     return Trace.from_runs([(0, lead), *(run for bits in frames for run in rz_runs(bits, **timing))])
+
+
+def inverted(trace):
+    return replace(trace, initial=1 - trace.initial)
+
+
+def tm1814_bits(codes, pixels):
+    """The current word, its complement and the pixels."""
+    return bits_of(codes) + bits_of([255 - code for code in codes]) + bits_of(pixels)
 
 
 def slot_runs(values, *, baud=250_000, stop_bits=2, between=0):

@@ -11,7 +11,7 @@ import pytest
 
 import waves
 from piolux_host.models import CHIPS, decode
-from piolux_host.models.rz_chips import RZ_CHIPS, custom
+from piolux_host.models.rz_chips import RZ_CHIPS, UCS1903_BY_BAUD, custom
 from piolux_host.trace import Trace
 from waves import IDLE_NS, bits_of, command_runs, cut, dmx_runs, sampled
 
@@ -35,15 +35,23 @@ class Signal:
     pause_ns: float = 0
 
 
-def rz(chip, trailer=None):
-    row = custom(**CUSTOM) if chip == "custom" else RZ_CHIPS[chip]
+def rz(chip, trailer=None, row=None):
+    row = row or (custom(**CUSTOM) if chip == "custom" else RZ_CHIPS[chip])
     fields = {"reserved": 0, "mode": 0, "ones": 31}
     own = [bit for name, width in row.trailer for bit in bits_of(fields.get(name, 5), width)]
     frames = [bits_of(np.arange(len(row.channels)) * 37 + n, row.bits) + (trailer or own) for n in range(3)]
-    trace = waves.rz(frames, t0h=np.mean(row.t0h_ns), t1h=np.mean(row.t1h_ns), reset=row.reset_us * 1000)
+    t0h, t1h = np.mean(row.t0h_ns), np.mean(row.t1h_ns)
+    period = max(1250, row.period.low, t1h + row.t1l_ns)
+    trace = waves.rz(frames, t0h=t0h, t1h=t1h, period=period, reset=row.reset_us * 1000)
     base = CUSTOM if chip == "custom" else {"trailer_bits": len(trailer)} if trailer else {}
     known = {"pixels": 1, "awake": True, "gain": [5] * len(row.channels) if own and not trailer else None}
     return Signal(chip, {"data": trace}, 3, 1000 / 24, [base | known, base])
+
+
+def tm1814():
+    frames = [waves.tm1814_bits([0, 17, 32, 63], [n, 0, 255, 9]) for n in range(3)]
+    trace = waves.inverted(waves.rz(frames, t0h=360, t1h=720, reset=200_000))
+    return Signal("tm1814", {"data": trace}, 3, 1000 / 24, [{"pixels": 1, "gain": [0, 17, 32, 63]}, {}])
 
 
 def clocked(chip, header, start, tail, pause=IDLE_NS, **options):
@@ -150,6 +158,8 @@ def transcoded(chip, known, **settings):
 RATES = (250_000, 500_000, 750_000)
 SIGNALS = {
     **{chip: partial(rz, chip) for chip in (*RZ_CHIPS, "custom")},
+    **{f"ucs1903, {baud}": partial(rz, "ucs1903", row=row) for baud, row in UCS1903_BY_BAUD.items()},
+    "tm1814": tm1814,
     "own trailer": partial(rz, "sm16705pd", [0, 1]),
     "sm16726": partial(clocked, "sm16726", 50, [1], 3),
     "sm16726, no pause": partial(clocked, "sm16726", 50, [1], 3, pause=0),

@@ -23,8 +23,16 @@ CHIPS = {
     "ws2815": ("grb", 8, (220, 380), (750, 950), 200, 1000, 300, []),
     "ws2811": ("rgb", 8, (220, 380), (580, 1000), 200, 1000, 350, []),
     "sk6812": ("grbw", 8, (250, 400), (650, 1000), 200, 1000, 200, []),
+    "ws2813": ("grb", 8, (300, 380), (750, 1000), 580, 950, 300, []),
+    "ws2814": ("rgbw", 8, (220, 380), (580, 1000), 580, 1200, 280, []),
+    "ucs1903": ("rgb", 8, (100, 400), (850, 1150), 100, 1200, 24, []),
+    "ucs8903": ("rgb", 16, (360, 440), (650, 950), 800, 1200, 24, []),
+    "ucs8904": ("rgbw", 16, (360, 440), (700, 1000), 850, 1200, 48, []),
     "custom": ("ab", 12, (100, 200), (400, 500), 0, 800, 50, []),
 }
+SHORTEST_T1L = {"ws2813": 300, "ws2814": 580, "ucs1903": 100, "ucs8903": 400, "ucs8904": 400}
+# Their reset is so short that a low of 20 us inside a frame is judged as one.
+QUICK_TO_RESET = ("ucs1903", "ucs8903")
 RGB = bits_of([1, 2, 3])
 
 
@@ -35,7 +43,8 @@ def run(chip, trace, **options):
 def signal(chip, values=None, extra=(), **timing):
     channels, bits, t0h, t1h, *_, trailer = CHIPS[chip]
     frame = bits_of([0x55] * len(channels) if values is None else values, bits) + [*extra] + trailer
-    return rz([frame] * 2, **{"t0h": np.mean(t0h), "t1h": np.mean(t1h), **timing})
+    period = max(1250, np.mean(t1h) + SHORTEST_T1L.get(chip, 200))
+    return rz([frame] * 2, **{"t0h": np.mean(t0h), "t1h": np.mean(t1h), "period": period, **timing})
 
 
 def limits():
@@ -47,9 +56,10 @@ def limits():
         yield chip, "period", "period", period, -1, {"t1h": t1h[0]}
         if chip != "custom":
             yield chip, "T0L", "t0l", t0l, -1, {}
-            yield chip, "T1L", "t1l", 200, -1, {}
-        yield chip, "T0L", "t0l", 20_000, 1, {}
-        yield chip, "T1L", "t1l", 20_000, 1, {}
+            yield chip, "T1L", "t1l", SHORTEST_T1L.get(chip, 200), -1, {}
+        if chip not in QUICK_TO_RESET:
+            yield chip, "T0L", "t0l", 20_000, 1, {}
+            yield chip, "T1L", "t1l", 20_000, 1, {}
     yield "sm16714pht", "period", "period", 20_000, 1, {}
 
 
@@ -75,6 +85,12 @@ def test_each_limit(chip, name, key, limit, outwards, others):
 def test_a_spare_bit_or_a_missing_pixel_is_refused(chip):
     assert run(chip, signal(chip, extra=[0])).violation_counts == {"bit count": 2}
     assert run(chip, signal(chip), pixels=2).violation_counts == {"bit count": 2}
+
+
+@pytest.mark.parametrize("chip", QUICK_TO_RESET)
+def test_a_pause_of_half_the_reset_breaks_the_frame(chip):
+    assert run(chip, signal(chip, t1l=11_999)).violations == []
+    assert "reset" in run(chip, signal(chip, t1l=12_000)).violation_counts
 
 
 def test_sm16712p_may_be_padded_to_whole_chips():

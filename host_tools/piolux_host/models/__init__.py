@@ -10,7 +10,7 @@ from difflib import get_close_matches
 from typing import Any
 
 from piolux_host.errors import UserError
-from piolux_host.models import clocked, dmx, rz, rz_chips, sm16227, sm17500p, ws2801
+from piolux_host.models import clocked, dmx, rz, rz_chips, sm16227, sm17500p, tm1814, ucs1903, ws2801
 from piolux_host.models.fixture import Settings
 from piolux_host.models.report import Report
 from piolux_host.trace import Trace
@@ -26,8 +26,10 @@ class _Model:
 
 
 _MODELS = {
-    **dict.fromkeys(rz_chips.RZ_CHIPS, _Model(rz.decode, ("data",))),
-    "custom": _Model(rz.decode, ("data",), (rz_chips.custom,)),
+    **dict.fromkeys(rz_chips.RZ_CHIPS, _Model(rz.decode, ("data",), (rz.receive,))),
+    "tm1814": _Model(tm1814.decode, ("data",)),
+    "ucs1903": _Model(ucs1903.decode, ("data",), (rz.receive,)),
+    "custom": _Model(rz.decode_custom, ("data",), (rz.receive, rz_chips.custom)),
     **dict.fromkeys(clocked.FORMATS, _Model(clocked.decode, ("data", "clock"))),
     "ws2801": _Model(ws2801.decode, ("data", "clock")),
     "sm16227": _Model(sm16227.decode, ("data", "clock", "latch", "oe")),

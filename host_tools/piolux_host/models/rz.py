@@ -1,5 +1,6 @@
 """Return-to-zero chips: the length of each high pulse is a bit, and a long low shows the frame."""
 
+import inspect
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -21,19 +22,27 @@ TRANSCODED_BITS = OUTPUT_BYTES * 8
 _STANDBY = 0b10
 
 
-def decode(
+def decode(name: str, wires: Mapping[str, Trace], **options: Any) -> Report:
+    return receive(name, RZ_CHIPS[name], wires["data"], **options)
+
+
+def decode_custom(name: str, wires: Mapping[str, Trace], **options: Any) -> Report:
+    description = {key: options.pop(key) for key in inspect.signature(custom).parameters if key in options}
+    return receive(name, custom(**description), wires["data"], **options)
+
+
+def receive(
     name: str,
-    wires: Mapping[str, Trace],
+    chip: RzChip,
+    trace: Trace,
     *,
     pixels: int | None = None,
     trailer_bits: int | None = None,
     gain: Sequence[int] | None = None,
     awake: bool = False,
     transcoded: bool = False,
-    **description: Any,
 ) -> Report:
-    chip = custom(**description) if name == "custom" else RZ_CHIPS[name]
-    trace = wires["data"]
+    """`trace` must idle low: for an inverted chip, it is the inverse of the wire."""
     judge = Judge(Report(name, chip.channels, chip.bits), [trace])
     if trailer_bits is not None:
         if trailer_bits < 0:
@@ -64,13 +73,14 @@ def decode(
 
 def _read_bits(judge: Judge, chip: RzChip, trace: Trace, gap_ns: float) -> Mask:
     """A bit for each high pulse, by the nearer window."""
+    pulse, rest = ("L", "H") if chip.inverted else ("H", "L")
     rises, falls = pulses(trace, 1)
     highs = falls - rises
     ones = highs > (chip.t0h_ns[1] + chip.t1h_ns[0]) / 2
-    judge.measure("T0H", Window(*chip.t0h_ns), highs[~ones], rises[~ones])
-    judge.measure("T1H", Window(*chip.t1h_ns), highs[ones], rises[ones])
+    judge.measure(f"T0{pulse}", Window(*chip.t0h_ns), highs[~ones], rises[~ones])
+    judge.measure(f"T1{pulse}", Window(*chip.t1h_ns), highs[ones], rises[ones])
     unfinished = trace.rising_ns[len(rises) :]
-    judge.limit("T1H", Window(None, chip.t1h_ns[1]), trace.end_ns - unfinished, unfinished, judge.slack_ns)
+    judge.limit(f"T1{pulse}", Window(None, chip.t1h_ns[1]), trace.end_ns - unfinished, unfinished, judge.slack_ns)
 
     # The pulses that another follows, be it one that the trace ends in.
     nexts = trace.rising_ns[1:]
@@ -78,7 +88,7 @@ def _read_bits(judge: Judge, chip: RzChip, trace: Trace, gap_ns: float) -> Mask:
     lows = nexts - falls
     inside = lows < gap_ns
     longest = min(LONGEST_LOW_NS, gap_ns)
-    for name, shortest, kind in ("T0L", chip.t0l_ns, ~kinds), ("T1L", chip.t1l_ns, kinds):
+    for name, shortest, kind in (f"T0{rest}", chip.t0l_ns, ~kinds), (f"T1{rest}", chip.t1l_ns, kinds):
         chosen = inside & kind
         judge.measure(name, Window(shortest, longest), lows[chosen], falls[chosen])
     judge.measure("period", chip.period, (nexts - rises)[inside], rises[inside])

@@ -12,7 +12,8 @@ LONGEST_LOW_NS = 20_000
 class RzChip:
     """`trailer` lists (field, bits) in wire order; a field named after a channel is that channel's gain.
 
-    `gain_ma` is the current at code 0 and the step per code.
+    `gain_ma` is the current at code 0 and the step per code. An `inverted` chip idles high, so its
+    `t0h_ns` and `t1h_ns` are low times and its `t0l_ns` and `t1l_ns` high times.
     """
 
     channels: str
@@ -27,6 +28,7 @@ class RzChip:
     gain_ma: tuple[float, float] | None = None
     pixels_per_chip: int = 1
     sleeps: bool = False
+    inverted: bool = False
 
 
 def _gains(order: str, bits: int) -> tuple[tuple[str, int], ...]:
@@ -59,6 +61,17 @@ RZ_CHIPS = {
     "ws2815": _WS2812B,
     "ws2811": replace(_WS2812B, channels="rgb", t1h_ns=(580, 1000), reset_us=350),
     "sk6812": replace(_WS2812B, channels="grbw", t0h_ns=(250, 400), t1h_ns=(650, 1000), reset_us=200),
+    "ws2813": RzChip("grb", (300, 380), (750, 1000), 300, Window(950, None), t0l_ns=580, t1l_ns=300),
+    "ws2814": RzChip("rgbw", (220, 380), (580, 1000), 280, t0l_ns=580, t1l_ns=580),
+    "ucs8903": RzChip("rgb", (360, 440), (650, 950), 24, t0l_ns=800, t1l_ns=400, bits=16),
+    "ucs8904": RzChip("rgbw", (360, 440), (700, 1000), 48, t0l_ns=850, t1l_ns=400, bits=16),
+}
+
+# These two need more than a row, and each has a module of its own.
+TM1814 = RzChip("wrgb", (310, 410), (650, 1000), 200, inverted=True)
+UCS1903_BY_BAUD = {
+    800_000: RzChip("rgb", (100, 400), (850, 1150), 24, t0l_ns=100, t1l_ns=100),
+    400_000: RzChip("rgb", (350, 650), (1850, 2150), 24, Window(2400, None), t0l_ns=350, t1l_ns=350),
 }
 
 
