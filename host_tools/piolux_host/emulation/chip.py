@@ -6,6 +6,7 @@ from rp2040py.execute_batch import execute_batch
 from rp2040py.rp2040 import RP2040
 
 from piolux_host.emulation import rebuild
+from piolux_host.emulation.silicon import Silicon
 from piolux_host.emulation.wires import Wires
 
 FAST = rebuild.in_use()
@@ -33,6 +34,7 @@ class Chip:
         self.mcu.logger = _QuietLog()
         self.clock: Any = self.mcu.clock
         self.wires = Wires(self.mcu)
+        self.silicon = Silicon(self.mcu)
         self.stopped = True
         self._running: Any = self.mcu.core if FAST else self  # The one whose `stopped` the loop reads.
         self._deadline = self.clock.create_alarm(self.stop)

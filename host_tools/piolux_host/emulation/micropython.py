@@ -56,6 +56,7 @@ class MicroPythonBoard(Board):
         self.wires.sync()
         self._mcu.enter_reset(from_watchdog=from_watchdog)
         self._mcu.core.waiting = False
+        self.chip.silicon.empty_cache()
         self._mcu.write_uint32(_WATCHDOG_CONTROL, 0)  # On silicon any reset stops the watchdog.
         self.wires.after_reset()
         self._mcu.leave_reset()
