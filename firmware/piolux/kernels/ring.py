@@ -1,14 +1,19 @@
-"""Kernels on a MicroPython ring buffer of 512 bytes: a pointer, then its size, get and put in 16 bits each."""
+"""Kernels on a ring buffer laid out like MicroPython's: a pointer, then its size, get and put in 16 bits each.
+
+The size must be a power of two.
+"""
 
 import micropython
 from micropython import const
 
 _LDRB_R5_R6_R4 = const(0x5D35)  # ldrb r5, [r6, r4]
+_LDRB_R4_R0_R5 = const(0x5D44)  # ldrb r4, [r0, r5]
+_STRB_R4_R1_R5 = const(0x554C)  # strb r4, [r1, r5]
 
 
 @micropython.asm_thumb
 def locate(r0, r1, r2):
-    # locate(start, end, byte): the first ring there whose bytes lie there too and that last gave `byte`, or 0.
+    # locate(start, end, byte): the first ring of 512 bytes that lies wholly there and last gave `byte`, or 0.
     mov(r3, r0)
     sub(r0, 4)
     label(word)
@@ -46,15 +51,15 @@ def locate(r0, r1, r2):
 def advance(r0, r1):
     # advance(ring, count): drop that many bytes, which may be 0, or negative to take bytes back.
     # Returns how many are left.
+    ldrh(r3, [r0, 4])
+    sub(r3, 1)
     ldrh(r2, [r0, 6])
     add(r2, r2, r1)
-    lsl(r2, r2, 23)
-    lsr(r2, r2, 23)
+    and_(r2, r3)
     strh(r2, [r0, 6])
     ldrh(r0, [r0, 8])
     sub(r0, r0, r2)
-    lsl(r0, r0, 23)
-    lsr(r0, r0, 23)
+    and_(r0, r3)
 
 
 @micropython.asm_thumb
@@ -62,21 +67,35 @@ def peek(r0, r1, r2, r3):
     # peek(ring, target, offset, most): copy waiting bytes without taking them, and return how many.
     add(r1, r1, r2)
     ldr(r6, [r0, 0])
+    ldrh(r2, [r0, 4])
     ldrh(r4, [r0, 6])
     ldrh(r7, [r0, 8])
-    mov(r0, 0)
-    b(test)
+    sub(r7, r7, r4)
+    sub(r5, r2, 1)
+    and_(r7, r5)
+    cmp(r7, r3)
+    ble(counted)
+    mov(r7, r3)
+    label(counted)  # r7: bytes to copy
+    push({r7})
+    add(r0, r6, r4)
+    sub(r3, r2, r4)  # The first run ends where the ring wraps.
+    label(run)
+    cmp(r3, r7)
+    ble(sized)
+    mov(r3, r7)
+    label(sized)
+    sub(r5, r3, 1)
+    bmi(end)
     label(byte)
-    data(2, _LDRB_R5_R6_R4)
-    strb(r5, [r1, 0])
-    add(r1, 1)
-    add(r0, 1)
-    add(r4, 1)
-    lsl(r4, r4, 23)
-    lsr(r4, r4, 23)
-    label(test)
-    cmp(r4, r7)
-    beq(end)
-    cmp(r0, r3)
-    blt(byte)
+    data(2, _LDRB_R4_R0_R5)
+    data(2, _STRB_R4_R1_R5)
+    sub(r5, 1)
+    bpl(byte)
+    add(r1, r1, r3)
+    sub(r7, r7, r3)
+    mov(r0, r6)
+    mov(r3, r7)
+    b(run)
     label(end)
+    pop({r0})

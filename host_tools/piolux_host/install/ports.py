@@ -2,17 +2,24 @@
 
 import argparse
 import errno
-from collections.abc import Iterator
+import os
+import re
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TypeVar
 
 from mpremote.transport import TransportError
 from mpremote.transport_serial import SerialTransport
-from serial import SerialException, serial_for_url
+from serial import Serial, SerialException, serial_for_url
 from serial.tools import list_ports
+from serial.tools.list_ports_common import ListPortInfo
 
 from piolux_host.errors import UserError
 
 _MICROPYTHON_ON_A_PICO = (0x2E8A, 0x0005)
+_RETURN_SECONDS = 10
+_Result = TypeVar("_Result")
 _HINTS = {
     errno.ENOENT: "there is no such port",
     errno.EACCES: "permission is denied; on Linux, join the port's group (dialout or uucp) and log in again",
@@ -33,9 +40,33 @@ def _seconds(text: str) -> int:
     return int(text)
 
 
+def _picos() -> list[ListPortInfo]:
+    return [port for port in sorted(list_ports.comports()) if (port.vid, port.pid) == _MICROPYTHON_ON_A_PICO]
+
+
+def _is_for_streams(port: ListPortInfo, picos: list[ListPortInfo]) -> bool:
+    """The second port has USB interfaces 2 and 3, and the console 0 and 1.
+
+    pyserial ends the location with the first of them on Linux (`1-4:1.2`) and Windows (`1-4:x.2`). On macOS both
+    ports have the same location, and their names end with the second (`usbmodem1101`, `usbmodem1103`).
+    """
+    if re.search(r":\w+\.2$", port.location or ""):
+        return True
+    console_name = re.sub(r"(usbmodem.*)3$", r"\g<1>1", port.device)
+    return console_name != port.device and any(other.device == console_name for other in picos)
+
+
+def stream_port(console: str) -> str:
+    """The second port of the board whose console this is, or ""."""
+    picos = _picos()
+    serials = [port.serial_number for port in picos if port.device == console]
+    return next((port.device for port in picos if port.serial_number in serials and _is_for_streams(port, picos)), "")
+
+
 def find() -> str:
-    ports = sorted(list_ports.comports())
-    boards = [port for port in ports if (port.vid, port.pid) == _MICROPYTHON_ON_A_PICO]
+    """The console of the one board that is plugged in."""
+    ports, picos = sorted(list_ports.comports()), _picos()
+    boards = [port for port in picos if not _is_for_streams(port, picos)]
     if len(boards) > 1:
         names = ", ".join(f"{port.device} (serial number {port.serial_number})" for port in boards)
         raise UserError(f"several boards are plugged in: {names}; choose one with --port")
@@ -52,6 +83,7 @@ def find() -> str:
 def connect(args: argparse.Namespace) -> Iterator[SerialTransport]:
     """A board that leaves or falls silent meanwhile becomes a UserError."""
     port = args.port or find()
+    _refuse_stream_port(port)
     try:
         transport = SerialTransport(port, timeout=args.timeout)
     except (TransportError, ValueError) as error:
@@ -67,6 +99,30 @@ def connect(args: argparse.Namespace) -> Iterator[SerialTransport]:
         raise UserError(f"lost the board at {port}: {error.strerror}") from error
     finally:
         transport.serial.close()
+
+
+def _refuse_stream_port(name: str) -> None:
+    names = (name.upper(), os.path.realpath(name).upper())  # Windows takes `com4`, and Linux has links by id.
+    for console in _picos():
+        if console.device.upper() not in names and (stream_port(console.device) or "?").upper() in names:
+            raise UserError(f"{name} is the board's port for streams; its console is {console.device}")
+
+
+def across_restart(port: Serial, talk: Callable[[Serial], _Result]) -> _Result:
+    """Talk to a board that is starting. One that adds its second port leaves the bus once; then talk again."""
+    try:
+        return talk(port)
+    except OSError:  # pyserial's own errors too.
+        port.close()
+    deadline = time.monotonic() + _RETURN_SECONDS
+    while not port.is_open:
+        time.sleep(0.3)
+        try:
+            port.open()
+        except OSError:
+            if time.monotonic() > deadline:
+                raise
+    return talk(port)
 
 
 def _why_not(port: str) -> str:

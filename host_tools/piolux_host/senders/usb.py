@@ -9,6 +9,18 @@ def adalight(channels: bytes) -> bytes:
     return b"Ada" + bytes([high, low, high ^ low ^ 0x55]) + channels
 
 
+def awa(channels: bytes, calibration: bytes = b"") -> bytes:
+    """Adalight with three check bytes, from Hyperion and HyperHDR. `calibration` is four bytes for RGBW strips."""
+    body = channels + calibration
+    first = second = third = 0
+    for position, value in enumerate(body):
+        first = (first + value) % 255
+        second = (second + first) % 255
+        third = (third + (value ^ position % 256)) % 255
+    check = bytes([first, second, 0xAA if third == ord("A") else third])
+    return (b"AwA" if calibration else b"Awa") + adalight(channels)[3:6] + body + check
+
+
 def tpm2(channels: bytes) -> bytes:
     return b"\xc9\xda" + len(channels).to_bytes(2, "big") + channels + b"\x36"
 

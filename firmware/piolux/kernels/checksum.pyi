@@ -1,0 +1,3 @@
+from typing_extensions import Buffer
+
+def add_up(data: Buffer, offset: int, count: int, sums: Buffer, /) -> int: ...
