@@ -10,11 +10,11 @@ demo: $(READY)  ## All five chips on an emulated Pico, to a timing report and pi
 test: $(READY)
 	$(BIN)/pytest -n auto --dist loadgroup
 
-test-long: $(READY)  ## The fault trials and other slow tests: well over an hour on two cores
+test-long: $(READY)  ## The fault trials and other slow tests
 	$(BIN)/pytest -n auto --dist loadgroup -m long
 
-bench: $(READY)
-	$(BIN)/python -m piolux_host.bench
+bench: $(READY)  ## ROW=NAME measures one group of rows
+	$(BIN)/python -m piolux_host.bench $(ROW)
 
 lint: $(READY)
 	$(BIN)/ruff check
@@ -35,4 +35,5 @@ pictures: $(READY)  ## The pictures in docs/
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/python -c 'import piolux_host.emulation.chip'  # Builds the emulator.
 	touch $@

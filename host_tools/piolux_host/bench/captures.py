@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
+from piolux_host.bench import Row
 from piolux_host.captures import write_vcd
 from piolux_host.cli import main
 from piolux_host.trace import Trace
@@ -21,6 +22,18 @@ _SAMPLE_NS = 1000 / 24
 _FRAME_BITS = 500 * 24
 _ZERO, _ONE, _PERIOD, _RESET = 7, 20, 30, 9600  # A WS2812B's, in samples.
 _BLOCK = 100_000
+
+
+def _rows() -> list[Row]:
+    return [
+        (
+            f"`piolux check`, ten million edges of {kind}",
+            "< 30 s, < 1 GB",
+            f"{seconds:.1f} s, {megabytes:.0f} MB",
+            seconds < 30 and megabytes < 1000,
+        )
+        for kind, seconds, megabytes in measure()
+    ]
 
 
 def measure(edges: int = 10_000_000) -> list[tuple[str, float, float]]:
@@ -85,6 +98,4 @@ def _write_csv(path: Path, trace: Trace) -> None:
         file.write(f"{trace.end_ns / 1e9:.9f},0\n")
 
 
-if __name__ == "__main__":
-    for result in measure():
-        print("{:4} {:5.1f} s {:5.0f} MB".format(*result))
+ROWS = {"check": _rows}

@@ -1,60 +1,20 @@
-"""Frame rates on the real image, from edges and in board time, with where the cycles go."""
+"""A moving rainbow on the largest installations: frame rate, CPU load, heap, replies, and the time to start."""
 
-import json
-from dataclasses import dataclass
+from collections.abc import Callable
+from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from piolux.chips.spec import DMX, RZ, Spec
-from piolux.effects import EFFECTS
 from piolux_host import emulation
-from piolux_host.config import installation
-from piolux_host.config.installation import Installation
-from piolux_host.emulation.board import Board
-from piolux_host.models.report import Report
-from piolux_host.simulation import probe, session
+from piolux_host.bench import Row
+from piolux_host.bench.meter import Meter, frame_rate, new_frames, strips, wire_rate
 
-_CYCLES_PER_US = 125
-_FRAMES = 8
-_PINS = [*range(23), 26]
+Target = Callable[[float, float], tuple[str, str, bool]]  # From the rate and the wire's: target, measured, met.
 
-# Runs at the REPL. With the heap locked, an allocation anywhere in the loop would raise.
-_PROFILE = """
-import gc, json, micropython, time
-from piolux.hw import claims
-def profile(controller, console):
-    claims.watch(False)
-    bank = controller.banks[0]
-    spent = [0, 0, 0, 0]
-    now = time.ticks_us
-    micropython.heap_lock()
-    for _ in range(4):
-        while not bank.transport.free():
-            bank.transport.pump()
-        buffer = bank.transport.buffers[bank.transport.back]
-        target = bank._staging or buffer
-        a = now()
-        controller.show.draw(bank, time.ticks_ms())
-        b = now()
-        bank.stages[0].shade(target, 32768, 0, True)
-        c = now()
-        for kernel, job in bank._passes:
-            kernel(buffer, job, target) if bank._staging else kernel(buffer, job)
-        d = now()
-        controller.step()
-        console.serve(controller, 0)
-        spent[0] += b - a
-        spent[1] += c - b
-        spent[2] += d - c
-        spent[3] += now() - d
-    micropython.heap_unlock()
-    return [time_us / 4 for time_us in spent]
-gc.collect()
-free = gc.mem_free()
-print(json.dumps([profile(app.controller, app.console), free, app.controller.faults]))
-"""
-_COLLECT = b"import gc\ndef draw(row, fx):\n row.gradient(fx.phase, 0)\n if not row.x + row.y: gc.collect()"
+_CPU_HZ = 125e6
+_FREE_KB, _REPLY_MS, _START_S = 16, 100, 1.2
 _NEOPIXEL = """
 import machine, neopixel
 strip = neopixel.NeoPixel(machine.Pin(2), 500)
@@ -69,118 +29,98 @@ rainbow(strip, wheel)
 """
 
 
-@dataclass(frozen=True)
-class Measured:
-    """`cycles` are per frame: draw, colour, framing, and the whole pass. `problems` is empty if all held."""
+def _share(percent: float) -> Target:
+    def judge(rate: float, wire: float) -> tuple[str, str, bool]:
+        share = 100 * rate / wire
+        return f">= {percent:g} %", f"{rate:.1f} frames/s, {share:.1f} % of {wire:.1f}", share >= percent
 
-    pixels: int
-    rate: float
-    wire_rate: float
-    cycles: tuple[float, ...]
-    free_bytes: int
-    reply_ms: float
-    problems: list[str]
+    return judge
 
 
-def strips(count: int, pixels: int, chip: str) -> list[dict[str, Any]]:
-    return [{"name": f"o{i}", "chip": chip, "pin": _PINS[i], "pixels": pixels} for i in range(count)]
+def _frames(least: float) -> Target:
+    return lambda rate, wire: (f">= {least:g} frames/s", f"{rate:.1f} frames/s", rate >= least)
 
 
-def _installation(outputs: list[dict[str, Any]]) -> Installation:
-    """Gamma 2.2, dithering, and a power limit low enough to act on every frame."""
-    channels = sum(spec.channels // spec.scan for spec in installation.check({"output": outputs}).config.outputs)
-    return installation.check({"dither": True, "max_ma": 3 * channels, "output": outputs})
+def _refresh(least: float) -> Target:
+    return lambda rate, wire: (f"refresh >= {least:g} Hz", f"{wire:.0f} Hz, {rate:.0f} new frames/s", wire >= least)
 
 
-def _watch(board: Board, site: Installation, ms: float) -> list[Report]:
-    board.wires.clear()
-    board.run(ms)
-    return [probe.observe(board, spec) for spec in site.config.outputs]
+def _rainbow(meter: Meter) -> tuple[float, float]:
+    """New frames a second on the slowest output, and the wire's rate."""
+    meter.type("effect all rainbow")
+    reports = meter.watch()
+    return min(frame_rate(new_frames(report)) for report in reports), wire_rate(meter.specs[0], reports[0])
 
 
-def _rate(report: Report) -> float:
-    """Of frames that differ from the one before."""
-    frames = report.frames
-    new = [after for before, after in zip(frames, frames[1:], strict=False) if (before.values != after.values).any()]
-    return 1e9 * (len(new) - 1) / (new[-1].start_ns - new[0].start_ns) if len(new) > 1 else 0
+def _load(title: str, outputs: list[dict[str, Any]], judge: Target) -> list[Row]:
+    with Meter(outputs) as meter:
+        rate, wire = _rainbow(meter)
+        cycles = meter.cycles_per_frame(rate)
+        allocated = meter.allocated_bytes()
+        reply_ms, command = meter.slowest_reply()
+        free_kb = meter.free_bytes() / 1024
+        problems = meter.problems()
+    target, measured, met = judge(rate, wire)
+    load = f"{cycles / 1000:,.0f} k cycles a frame, {min(1, cycles * rate / _CPU_HZ):.0%} of the CPU"
+    return [
+        (title, target, "; ".join([measured, load, *problems]), met and not problems),
+        (
+            f"{title}: heap",
+            f">= {_FREE_KB} KB free, steady",
+            f"{free_kb:.1f} KB free, {allocated} bytes allocated",
+            free_kb >= _FREE_KB and not allocated,
+        ),
+        (f"{title}: slowest reply", f"<= {_REPLY_MS} ms", f"`{command}`, {reply_ms:.0f} ms", reply_ms <= _REPLY_MS),
+    ]
 
 
-def _wire_rate(spec: Spec, report: Report) -> float:
-    """The most that the wire could carry, from the model's limits; 0 where a clock sets no such figure."""
-    timings = {timing.name: timing for timing in report.timings}
-    if spec.chip.kind == RZ:
-        bits = spec.channels * spec.bits + len(report.frames[-1].trailer or "")
-        return 1e9 / (bits * timings["period"].least + (timings["reset"].window.low or 0))
-    if spec.chip.kind == DMX:
-        return 1 / ((spec.slots + 1) * 11 / timings["bit rate"].most + 104e-6)  # With the least break and mark.
-    return 1e9 / float(np.min(np.diff([frame.start_ns for frame in report.frames]))) if spec.width else 0
+def _start() -> list[Row]:
+    with Meter(strips(24, 300)) as meter:
+        seconds = meter.start_ms / 1000
+    return [("Power-on to the console, 24 x 300", f"<= {_START_S} s", f"{seconds:.2f} s", seconds <= _START_S)]
 
 
-def _under_traffic(board: Board, site: Installation, frame_ms: float) -> tuple[float, list[str]]:
-    """With one colour on all pixels, a torn frame shows."""
-    session.type_commands(board, ["effect all cycle speed=2000"])
-    board.run(3 * frame_ms)
-    board.wires.clear()
-    slowest = 0.0
-    for command in ("status", "brightness 100", "effect all cycle speed=2000", "save", "help"):
-        begun = board.now_ns
-        session.type_commands(board, [command])
-        slowest = max(slowest, (board.now_ns - begun) / 1e6)
-    session.type_commands(board, ["effect o0 collect speed=2000"])
-    board.run(3 * frame_ms + 80)
-    problems = []
-    for spec in site.config.outputs:
-        report = probe.observe(board, spec)
-        problems += [f"{spec.name}: {name}" for name in report.violation_counts]
-        if not _rate(report) or any(np.ptp(probe.levels(spec, frame), axis=0).max() > 1 for frame in report.frames):
-            problems.append(f"{spec.name}: a torn or frozen frame")
-    return slowest, problems
+def _flat_cost() -> list[Row]:
+    points = []
+    for length in (50, 200, 500):
+        with Meter(strips(16, length)) as meter:
+            points.append((meter.pixels, meter.cycles_per_frame(_rainbow(meter)[0])))
+    slopes = [(more - cycles) / (larger - pixels) for (pixels, cycles), (larger, more) in pairwise(points)]
+    fixed = points[0][1] - slopes[0] * points[0][0]
+    what = "Cycles per added pixel, " + " to ".join(f"{pixels:,}" for pixels, _ in points)
+    measured = f"{slopes[0]:.0f} and {slopes[1]:.0f}, beside {fixed / 1000:.0f} k a frame"
+    return [(what, "flat within 5 %", measured, max(slopes) <= 1.05 * min(slopes))]
 
 
-def _profile(board: Board) -> tuple[tuple[float, ...], int, list[str]]:
-    spent_us, free_bytes, faults = json.loads(board.execute(_PROFILE))
-    return tuple(_CYCLES_PER_US * time_us for time_us in spent_us), free_bytes, faults
-
-
-def rainbow(outputs: list[dict[str, Any]], traffic: bool = True) -> Measured:
-    site = _installation(outputs)
-    specs = site.config.outputs
-    frame_ms = max(site.plan.banks[0].frame_us / 1000, 8 if specs[0].width else 3)
-    with emulation.start(site, "micropython", {"/effects/collect.py": _COLLECT}) as board:
-        board.wires.recording = False
-        session.type_commands(board, ["effect all rainbow"])
-        board.wires.recording = True
-        board.run(3 * frame_ms)
-        reports = _watch(board, site, (_FRAMES + 1) * frame_ms)
-        problems = [name for report in reports for name in report.violation_counts]
-        reply_ms, torn = _under_traffic(board, site, frame_ms) if traffic else (0, [])
-        board.wires.recording = False
-        session.type_commands(board, ["effect all rainbow"])
-        cycles, free_bytes, faults = _profile(board)
-    rate, wire_rate = min(map(_rate, reports)), _wire_rate(specs[0], reports[0])
-    return Measured(
-        sum(s.pixels for s in specs), rate, wire_rate, cycles, free_bytes, reply_ms, problems + torn + faults
-    )
-
-
-def effects() -> dict[str, float]:
-    """Frames a second on 8 x 500 RGB pixels. Some effects stand still at times, so every frame counts."""
-    site = _installation(strips(8, 500, "ws2812b"))
-    rates = {}
-    with emulation.start(site, "micropython") as board:
-        for name in EFFECTS:
-            session.type_commands(board, [f"effect all {name}"])
-            board.run(30)
-            report = _watch(board, site, 110)[0]
-            frames = [] if report.violation_count else report.frames
-            rates[name] = 1e9 * (len(frames) - 1) / (frames[-1].start_ns - frames[0].start_ns) if frames[1:] else 0
-    return rates
-
-
-def neopixel() -> float:
-    """Pixels a second that stock `neopixel` draws and sends of a rainbow from a table, with no colour stage."""
+def _against_neopixel() -> list[Row]:
+    """Stock `neopixel` draws its rainbow from a table, and has no colour stage."""
     with emulation.create("micropython", {}) as board:
         board.execute(_NEOPIXEL)
-        rising = board.wires.trace(2).rising_ns
-    starts = rising[:: 500 * 24]
-    return float(500e9 / np.diff(starts).mean())
+        frame_starts_ns = board.wires.trace(2).rising_ns[:: 500 * 24]
+    stock = float(500e9 / np.diff(frame_starts_ns).mean())
+    with Meter(strips(16, 500)) as meter:
+        ours = _rainbow(meter)[0] * meter.pixels
+    measured = f"{ours:,.0f} against {stock:,.0f}: {ours / stock:.0f} x"
+    return [("Pixels a second, against `neopixel`", ">= 50 x", measured, ours >= 50 * stock)]
+
+
+def _one(chip: str, **keys: Any) -> list[dict[str, Any]]:
+    return [{"name": "o0", "chip": chip, "pin": 0, **keys}]
+
+
+_CLOCKED = _one("sm16726", clock=1, pixels=1024, clock_hz=25_000_000)
+_DMX = _one("sm17500p", baud=750_000, pixels=1024, order="rgbw")
+_PANEL = _one("sm16227", clock=11, latch=12, oe=13, width=64, height=32)
+
+ROWS: dict[str, Callable[[], list[Row]]] = {
+    "24x300": partial(_load, "24 x 300 ws2812b", strips(24, 300), _share(97)),
+    "16x500": partial(_load, "16 x 500 ws2812b", strips(16, 500), _share(99)),
+    "sm16714pht": partial(_load, "8 x 500 SM16714PHT", strips(8, 500, "sm16714pht"), _share(98)),
+    "sm16705pd": partial(_load, "8 x 200 SM16705PD", strips(8, 200, "sm16705pd"), _share(98)),
+    "sm16726": partial(_load, "1024 SM16726 at 25 MHz", _CLOCKED, _frames(300)),
+    "dmx": partial(_load, "4096 slots at 750 kbit/s", _DMX, _share(98)),
+    "panel": partial(_load, "64 x 32 RGB panel, 8 bits", _PANEL, _refresh(400)),
+    "start": _start,
+    "flat": _flat_cost,
+    "neopixel": _against_neopixel,
+}

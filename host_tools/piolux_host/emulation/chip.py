@@ -14,6 +14,7 @@ if FAST:
     from rp2040py.native._cortex_m0_core import run_until_stopped  # type: ignore[attr-defined]
 
 RAM_START = 0x20000000
+CYCLE_NS = 8.0
 
 
 class _QuietLog:
@@ -29,12 +30,15 @@ class _QuietLog:
 
 
 class Chip:
+    """With the fast build, a longer `cycle_ns` slows the CPU alone; the timer and the wires keep their pace."""
+
     def __init__(self) -> None:
         self.mcu = self.rp2040 = RP2040()  # The loop reads `rp2040`, `clock` and `stopped`.
         self.mcu.logger = _QuietLog()
         self.clock: Any = self.mcu.clock
         self.wires = Wires(self.mcu)
         self.silicon = Silicon(self.mcu)
+        self.cycle_ns = CYCLE_NS
         self.stopped = True
         self._running: Any = self.mcu.core if FAST else self  # The one whose `stopped` the loop reads.
         self._deadline = self.clock.create_alarm(self.stop)
@@ -43,6 +47,11 @@ class Chip:
     def uptime_ns(self) -> float:
         """What the chip's timer counts."""
         return float(self.clock.nanos - self.mcu.timer._epoch_nanos)
+
+    @property
+    def awake_ns(self) -> float:
+        """The board time in which the CPU has not slept. Only the fast build counts it."""
+        return float(self.clock.nanos - self.mcu.core.asleep_ns)
 
     def skip(self, ms: float) -> None:
         """Put the timer forward, as if that long had passed with nothing on the wires."""
@@ -56,7 +65,7 @@ class Chip:
         self._running.stopped = False
         self._deadline.schedule(ns)
         if FAST:
-            run_until_stopped(self.mcu.core)
+            run_until_stopped(self.mcu.core, self.cycle_ns)
         while not self._running.stopped:
             execute_batch(self, 1)  # type: ignore[arg-type]
         self._deadline.cancel()

@@ -11,14 +11,13 @@ cdef enum:
     RAM_BYTES = 0x42000
     TIMER_RAW_HIGH = 0x40054024
     TIMER_RAW_LOW = 0x40054028
-    CYCLE_NS = 8
     # The cache has 16 KB in two ways, with lines of 8 bytes (RP2040 datasheet, 2.6.3).
     LINE_BITS = 3
     CACHE_SETS = 1024
     MISS_CYCLES = 56  # A line takes 28 QSPI clocks, at half the system clock.
 
 
-def run_until_stopped(CortexM0Core core):
+def run_until_stopped(CortexM0Core core, double cycle_ns):
     """Execute, and let time pass, until an alarm or a breakpoint sets `core.stopped`."""
     cdef SimulationClock clock = core.rp2040.clock
     cdef double ns
@@ -29,9 +28,9 @@ def run_until_stopped(CortexM0Core core):
         else:
             if core.interrupts_updated and not interrupt_is_pending(core):
                 core.interrupts_updated = False
-            ns = CYCLE_NS * core.execute_instruction()
+            ns = cycle_ns * core.execute_instruction()
             if core.stall:
-                ns += CYCLE_NS * core.stall
+                ns += cycle_ns * core.stall
                 core.stall = 0
         if clock._next_alarm is not None and clock._nanos_counter + ns < clock._next_alarm.nanos:
             clock._nanos_counter += ns

@@ -16,6 +16,7 @@ _FINAL = (r"^cdef class ", "cimport cython\n@cython.final\ncdef class ")  # Else
 _FIELDS = ["push_threshold", "pull_threshold", "wrap_top", "wrap_bottom"]
 _FIELDS += [f"{group}_{part}" for group in ("out", "set", "sideset") for part in ("base", "count")]
 _FIELD = "|".join(_FIELDS)
+_PIO_INTERRUPTS = " | ".join(f"self.pio.irq{line}_int_{mask}" for line in (0, 1) for mask in ("enable", "force"))
 
 # For each file: (regular expression, replacement). `\Z` appends to the file, whose last class it extends.
 _EDITS = {
@@ -63,6 +64,7 @@ _EDITS = {
             rf"^    @property\n    def ({_FIELD})\(self\):\n((?:        .*\n)+)",
             r"\g<0>\n    cdef unsigned int _\1(self) noexcept:\n\2",
         ),
+        (r"self\.pio\.check_interrupts\(\)", rf"if {_PIO_INTERRUPTS}: \g<0>"),
         (r"(self\.\wx_fifo)\.full\b", r"(\1._used == len(\1.buffer))"),
         (r"(self\.\wx_fifo)\.empty\b", r"(\1._used == 0)"),
     ],
