@@ -17,6 +17,7 @@ from piolux_host import resources
 from piolux_host.config.boards import BoardType
 from piolux_host.emulation.board import Board, BoardError, BoardTimeout
 from piolux_host.emulation.runtime import Runtime, compiled
+from piolux_host.emulation.usb_stand_in import UsbStandIn
 
 STUCK_SECONDS = 10.0  # Of host time, with no board time passing.
 _IDLE_NS = 1e6
@@ -42,10 +43,12 @@ class CPythonBoard(Board):
             target = self._folder / path.lstrip("/")
             target.parent.mkdir(parents=True, exist_ok=True)
             target.write_bytes(content)
+        self.usb = UsbStandIn(self.chip)
         self._power_on()
 
     def _power_on(self) -> None:
         self.runtime = Runtime(self.chip, self._folder, self._spend, self.received, self.board_type.title)
+        self.usb.power_on(self.runtime)
         self._attach(self)
         self._deadline = self.now_ns
         self._powered = True
@@ -102,6 +105,19 @@ class CPythonBoard(Board):
 
     def send(self, data: bytes) -> None:
         self.runtime.stdin += data
+
+    @property
+    def busy(self) -> bool:
+        """Whether Python code, such as the controller, is running."""
+        return bool(self._jobs)
+
+    def begin(self, code: str) -> None:
+        """Like `execute`, without waiting for the end."""
+        self._jobs.append(code)
+
+    def take_input(self) -> bytes:
+        """What was sent and no code has read."""
+        return self.runtime.take_input()
 
     def execute(self, code: str, timeout_ms: float = 5000) -> str:
         if self._jobs:

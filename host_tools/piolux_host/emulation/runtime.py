@@ -76,6 +76,9 @@ class Runtime:
         """Extend or change a stand-in, such as `machine` or `time`."""
         vars(self._modules[name]).update(attributes)
 
+    def take_input(self) -> bytes:
+        return bytes(self._ring.take() for _ in range(self._ring.fill()))
+
     def _prepared(self, names: dict[str, Any]) -> dict[str, Any]:
         names["__builtins__"] = self.builtins
         return names
