@@ -1,0 +1,155 @@
+"""Shorten attribute names. Two attributes share a short name if no object can have both."""
+
+import ast
+import itertools
+import re
+import string
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+from piolux_host.bundling.linker import interface
+from piolux_host.bundling.linker.imports import leading_string
+from piolux_host.bundling.linker.program import (
+    Function,
+    LinkError,
+    Program,
+    bound,
+    is_call,
+    is_string,
+    parameters,
+    plain,
+    walk,
+)
+
+_BY_STRING = tuple(f"builtins:{verb}attr" for verb in ("get", "set", "has", "del"))
+_ANY_OBJECT = "any"
+
+
+def short_names() -> Iterator[str]:
+    """_A, _B, ... They look private, so that a typing error in a user's effect cannot hit one."""
+    for length in itertools.count():
+        for rest in itertools.product(string.ascii_lowercase, repeat=length):
+            for first in string.ascii_uppercase + string.digits:
+                yield "_" + first + "".join(rest)
+
+
+def owners(program: Program) -> dict[str, set[str]]:
+    """For each attribute that the firmware sets, the families of classes that have it."""
+    families = _families(program)
+    found: dict[str, set[str]] = defaultdict(set)
+    on_self = set()
+    for node, family in families.items():
+        for member in bound(node.body):
+            found[plain(member)].add(family)
+        for store in _stores_on_self(node):
+            found[store.attr].add(family)
+            on_self.add(store)
+    for one in program.nodes():
+        if isinstance(one, ast.Attribute) and isinstance(one.ctx, ast.Store) and one not in on_self:
+            found[one.attr].add(_ANY_OBJECT)
+    return dict(found)
+
+
+def _families(program: Program) -> dict[ast.ClassDef, str]:
+    """Classes that inherit from one another are one family."""
+    classes = [node for node in program.nodes() if isinstance(node, ast.ClassDef)]
+    family = {node.name: node.name for node in classes}
+    for node in classes:
+        for base in map(ast.unparse, node.bases):
+            if base in family:
+                old, new = family[node.name], family[base]
+            elif re.match(r"(?!piolux)[\w.]+:", base):  # One of MicroPython's.
+                continue
+            else:  # A computed base could be any class.
+                old, new = family[node.name], _ANY_OBJECT
+            old, new = (new, old) if old == _ANY_OBJECT else (old, new)
+            family = {name: new if one == old else one for name, one in family.items()}
+    return {node: family[node.name] for node in classes}
+
+
+def _stores_on_self(node: ast.ClassDef) -> Iterator[ast.Attribute]:
+    for method in node.body:
+        if isinstance(method, Function) and parameters(method)[:1] == ["self"]:
+            inner = [one for one in walk(method) if isinstance(one, Function | ast.Lambda) and one is not method]
+            if "self" in bound(method.body) or any("self" in parameters(one) for one in inner):
+                continue
+            for one in walk(method):
+                if (
+                    isinstance(one, ast.Attribute)
+                    and isinstance(one.ctx, ast.Store)
+                    and ast.unparse(one.value) == "self"
+                ):
+                    yield one
+
+
+def reached_from_outside(program: Program) -> set[str]:
+    """The attributes that users, MicroPython or a string may ask for."""
+    known = owners(program)
+    public = {family for node, family in _families(program).items() if interface.is_public(node)}
+    names = {name for name, families in known.items() if families & public and not name.startswith("_")}
+    names |= {name for name in known if interface.is_special(name)}
+    names |= {name for offered in program.by_name.values() for name in offered}
+    for module, tree in program.modules.items():
+        for node in walk(tree):
+            if is_call(node, *_BY_STRING) and not is_string(node.args[1]):
+                names |= _computed(module, tree, node.args[1], set(known))
+            elif isinstance(node, ast.Attribute) and node.attr == "split" and is_string(node.value):
+                names |= set(re.findall(r"\w+", node.value.value))
+            elif isinstance(node, Function) and node.name in (".__getattr__", ".__setattr__", ".__delattr__"):
+                raise LinkError(module, node, f"{plain(node.name)} would see shortened names")
+    return (names | program.strings()) & set(known)
+
+
+def _computed(module: str, tree: ast.Module, name: ast.expr, known: set[str]) -> set[str]:
+    if prefix := leading_string(name):
+        return {one for one in known if one.startswith(prefix)}
+    if isinstance(name, ast.BinOp | ast.JoinedStr):
+        raise LinkError(module, name, "a computed attribute name must start with a literal")
+    return {word for node in walk(tree) if is_string(node) for word in re.findall(r"\w+", node.value)}
+
+
+def shorten(program: Program, kept: set[str]) -> dict[str, str]:
+    """The new name of each attribute that gets one."""
+    uses: Counter[str] = Counter()
+    kept = kept | interface.micropython_names()
+    for node in program.nodes():
+        if isinstance(node, ast.Attribute):
+            uses[node.attr] += 1
+            if isinstance(node.value, ast.Name) and node.value.id.endswith(":"):  # Of one of MicroPython's modules.
+                kept.add(node.attr)
+    known = owners(program)
+    renamed: dict[str, str] = {}
+    taken: dict[str, set[str]] = {name: {_ANY_OBJECT} for name in kept}
+    for name in sorted(set(known) - kept, key=lambda name: (-uses[name], name)):
+        families = known[name]
+        for short in short_names():
+            others = taken.setdefault(short, set())
+            if not others or not (others & families or _ANY_OBJECT in others | families):
+                others |= families
+                renamed[name] = short
+                break
+    return renamed
+
+
+def keywords(program: Program) -> set[str]:
+    """The parameters that may be passed by name."""
+    names: set[str] = set()
+    spread: set[str] = set()  # Called with **options.
+    public = {family for node, family in _families(program).items() if interface.is_public(node)}
+    for node in program.nodes():
+        if isinstance(node, ast.arguments):
+            names |= {one.arg for one in node.kwonlyargs}
+        elif isinstance(node, ast.Call):
+            names |= {one.arg for one in node.keywords if one.arg}
+            if not all(one.arg for one in node.keywords):
+                spread.add(node.func.attr if isinstance(node.func, ast.Attribute) else plain(ast.unparse(node.func)))
+    for node, family in _families(program).items():
+        for method in node.body:
+            if isinstance(method, Function):
+                offered = family in public and not plain(method.name).startswith("_")
+                if offered or plain(node.name) in spread and method.name == ".__init__":
+                    names |= set(parameters(method))
+    for node in program.nodes():
+        if isinstance(node, Function) and plain(node.name) in spread:
+            names |= set(parameters(node))
+    return (names | (program.strings() if spread else set())) - {"self"}

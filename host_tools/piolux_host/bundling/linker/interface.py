@@ -1,0 +1,38 @@
+"""What the linked firmware offers to code that the linker does not see. All of this keeps its name."""
+
+import ast
+import json
+from functools import cache
+from pathlib import Path
+
+from piolux_host.bundling.linker.program import PACKAGE
+
+CORE = f"{PACKAGE}.app"
+SYMBOLS = (f"{CORE}:main", f"{PACKAGE}:__getattr__", f"{PACKAGE}:__version__")
+# The attributes of these classes that have no leading underscore, and the parameters of those methods.
+CLASSES = ("App", "Effect", "Row", "Strip")
+# Imported in a function, but at every start. What they import in turn is merged with the core.
+AT_EVERY_START = (CORE, f"{PACKAGE}.assembly", f"{PACKAGE}.config.validator", f"{PACKAGE}.config.plan")
+
+
+@cache
+def _known() -> dict[str, list[str]]:
+    return dict(json.loads(Path(__file__).with_name("micropython_names.json").read_text()))
+
+
+def static_names() -> list[str]:
+    """The names that an .mpy file gives by their numbers, from 1."""
+    return _known()["static"]
+
+
+def micropython_names() -> set[str]:
+    """An attribute with one of these names may be one of MicroPython's, or one that it calls."""
+    return {*static_names(), *" ".join(_known()["others"]).split()}
+
+
+def is_special(name: str) -> bool:
+    return name.startswith("__") and name.endswith("__")
+
+
+def is_public(node: ast.ClassDef) -> bool:
+    return node.name.rpartition(":")[2] in CLASSES

@@ -1,0 +1,103 @@
+"""Run the passes, in order."""
+
+import ast
+from collections.abc import Mapping
+
+from piolux_host.bundling import mpy
+from piolux_host.bundling.linker import (
+    attributes,
+    bytecode,
+    constants,
+    imports,
+    interface,
+    loads,
+    naming,
+    scopes,
+    shake,
+    strip,
+    texts,
+    units,
+)
+from piolux_host.bundling.linker.linked import Linked, board_path
+from piolux_host.bundling.linker.merge import Merger
+from piolux_host.bundling.linker.program import LinkError, Program, bound, module_of, plain
+
+
+def link(sources: Mapping[str, bytes]) -> Linked:
+    """`sources` are by module name."""
+    program = _parse({**sources, texts.MODULE: texts.READER.encode()})
+    imports.resolve(program)
+    constants.inline(program)
+    loads.read_loads(program)
+    kept = attributes.reached_from_outside(program)
+    by_name = {program.resolve(f"{module}:{name}") for module, names in program.by_name.items() for name in names}
+    shake.shake(program, {*interface.SYMBOLS, *by_name, f"{texts.MODULE}:text"}, kept)
+    files = {texts.PATH: texts.move(program)}
+    renamed = attributes.shorten(program, kept)
+    keywords = attributes.keywords(program)
+    layout = units.group(program)
+
+    named = []
+    exported: dict[str, str] = {}
+    for name in sorted(layout.units, key=lambda name: len(layout.loaded_with(name))):  # Each after those it imports.
+        unit = _compile(program, layout, name, renamed)
+        naming.name_globals(unit, renamed, exported)
+        exported |= {
+            one: new for one, new in unit.globals.items() if plain(one) and module_of(one) in layout.units[name]
+        }
+        named.append(unit)
+    functions = {}
+    for unit in named:
+        functions[unit.name] = naming.apply(unit, renamed, exported, keywords)
+        files[board_path(unit.name)] = bytecode.write(unit.compiled)
+    files |= _forwarders(program, layout, exported)
+    return Linked(
+        files=dict(sorted(files.items())),
+        units=layout.units,
+        symbols=exported,
+        attributes=renamed,
+        constants=program.constants,
+        aliases=program.aliases,
+        modules=sorted(sources),
+        functions=functions,
+    )
+
+
+def _parse(sources: Mapping[str, bytes]) -> Program:
+    program = Program({})
+    for module, source in sorted(sources.items()):
+        try:
+            tree = program.modules[module] = ast.parse(source)
+        except SyntaxError as error:
+            raise LinkError(module, None, f"line {error.lineno}: {error.msg}") from error
+        strip.strip(tree)
+        scopes.qualify(module, tree)
+    return program
+
+
+def _compile(program: Program, layout: units.Layout, name: str, renamed: dict[str, str]) -> naming.Unit:
+    merger = Merger(program, layout, name, renamed)
+    body = [statement for module in layout.units[name] for statement in program.modules[module].body]
+    fixed = {symbol: plain(symbol) for symbol in interface.SYMBOLS if symbol in bound(body)}
+    fixed |= {symbol: word for module in layout.units[name] for word, symbol in merger.offered(module).items()}
+    for node in body:  # Errors name a class.
+        if isinstance(node, ast.ClassDef) and node.name not in fixed:
+            fixed[node.name] = plain(node.name)
+            while list(fixed.values()).count(fixed[node.name]) > 1:
+                fixed[node.name] += "_"
+    compiled = bytecode.read(mpy.compile_source(merger.source().encode(), name))
+    return naming.Unit(name, compiled, merger.placeholders, fixed)
+
+
+def _forwarders(program: Program, layout: units.Layout, exported: dict[str, str]) -> dict[str, bytes]:
+    """Small files for the modules that `load` may ask for by a computed name, and that were merged into others."""
+    files = {}
+    for module, names in program.by_name.items():
+        if (unit := units.family_name(module)) not in layout.units:
+            symbols = {name: program.resolve(f"{module}:{name}") for name in sorted(names)}
+            lines = [
+                f"from {layout.unit_of[module_of(symbol)]} import {exported[symbol]} as {name}"
+                for name, symbol in symbols.items()
+            ]
+            files[board_path(unit)] = mpy.compile_source("\n".join(lines).encode(), unit)
+    return files

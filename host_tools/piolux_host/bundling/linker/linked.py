@@ -1,0 +1,22 @@
+"""The linker's result: the board's files, and the map from the source's names to theirs."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from piolux_host.bundling.linker.program import PACKAGE
+
+
+@dataclass(frozen=True)
+class Linked:
+    files: dict[str, bytes]
+    modules: list[str]
+    units: dict[str, list[str]]  # The source's modules in each of the board's.
+    symbols: dict[str, str]  # The name of each in its unit.
+    attributes: dict[str, str]
+    constants: dict[str, Any]
+    aliases: dict[str, str]
+    functions: dict[str, list[str]]  # By unit. A traceback's line number counts them from 1.
+
+
+def board_path(unit: str) -> str:
+    return f"/lib/{PACKAGE}/{unit.partition('.')[2] or '__init__'}.mpy"
