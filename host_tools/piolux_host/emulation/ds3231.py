@@ -4,6 +4,7 @@ from datetime import datetime, timedelta
 from types import SimpleNamespace
 from typing import Any
 
+from piolux.config.records import Config
 from piolux_host.emulation.board import Board
 
 ADDRESS = 0x68
@@ -134,3 +135,8 @@ class _StandInBus:
         self._send(address, b"")
         self._runtime.spend(_BYTE_NS * count)
         return bytes(self._chip.read() for _ in range(count))
+
+
+def wired_for(config: Config) -> Ds3231 | None:
+    """A new chip on the pins that the config's `[clock]` names, if it names any."""
+    return Ds3231(config.schedule.pins[0][1]) if config.schedule and config.schedule.pins else None
