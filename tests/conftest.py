@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import pytest
@@ -5,7 +6,11 @@ from hypothesis import HealthCheck, settings
 
 from piolux_host import emulation
 from piolux_host.config.boards import all_boards
+from piolux_host.emulation import rebuild
 from rig import Rig
+
+# Tests that move the cache would otherwise build the emulator again.
+os.environ["PIOLUX_EMULATOR"] = str(rebuild.builds_folder())
 
 settings.register_profile(
     "seeded", derandomize=True, max_examples=30, deadline=None, suppress_health_check=list(HealthCheck)
@@ -32,7 +37,7 @@ def image():
 
 @pytest.fixture(params=emulation.ENGINES)
 def engine(request):
-    """Runs a test on both engines. A boot of the image takes 20 to 30 s of host time."""
+    """Runs a test on both engines."""
     if request.param == "micropython":
         request.getfixturevalue("image")
     return request.param

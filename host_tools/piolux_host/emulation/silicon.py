@@ -6,11 +6,13 @@ The result is a lower bound, since waiting for the bus is still free. The cache 
 import os
 from typing import Any
 
-from rp2040py.native import _cortex_m0_core
 from rp2040py.peripherals import ssi
 
 from piolux_host.emulation import rebuild
 from piolux_host.errors import UserError
+
+if rebuild.in_use():
+    from rp2040py.native._cortex_m0_core import flush_cache  # type: ignore[attr-defined]
 
 _CYCLES_PER_MS = 125_000
 _BUSY_MS = {ssi.CMD_SECTOR_ERASE: 45, ssi.CMD_BLOCK_ERASE: 150, ssi.CMD_PAGE_PROGRAM: 0.4}  # W25Q16JV, typical.
@@ -50,7 +52,7 @@ class Silicon:
 
     def empty_cache(self) -> None:
         if self._on:
-            _cortex_m0_core.flush_cache(self._core)  # type: ignore[attr-defined]
+            flush_cache(self._core)
 
     def _on_flash_command(self) -> None:
         """The boot ROM would poll the flash's status with interrupts off; a stall takes the same time."""
