@@ -23,7 +23,7 @@ def _pairs(word: str) -> set[str]:
 
 def unknown(what: str, word: object, known: "Iterable[str]") -> str:
     """The message for a name that is not among `known`, with every near one or else all of them."""
-    names = sorted(known)
+    names = sorted(set(known))
     lower = str(word).lower()[:MAX_NAME]
     typed = _pairs(lower)
     ranked = sorted([(-(100 * len(typed & _pairs(name)) // len(typed | _pairs(name))), name) for name in names])

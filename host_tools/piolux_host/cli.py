@@ -1,32 +1,17 @@
-"""The `piolux` command line: finds the subcommand and turns users' mistakes into exit status 2."""
+"""The `piolux` command line: finds the subcommand and turns users' mistakes into exit status 2.
 
-import argparse
-import importlib
-import pkgutil
+Little is imported before `main` runs, so that even an early Ctrl-C prints no traceback.
+"""
+
 import sys
 from collections.abc import Sequence
-from importlib.metadata import version
 
-from piolux_host import commands
 from piolux_host.errors import UserError
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(prog="piolux", description="A Raspberry Pi Pico as a pixel controller.")
-    parser.add_argument("--version", action="version", version=f"piolux {version('piolux')}")
-    subparsers = parser.add_subparsers(metavar="COMMAND", required=True)
-    words = list(sys.argv[1:] if argv is None else argv)
-    for found in pkgutil.iter_modules(commands.__path__):
-        module = importlib.import_module(f"{commands.__name__}.{found.name}")
-        summary = (module.__doc__ or "").partition("\n")[0]
-        subparser = subparsers.add_parser(found.name, help=summary, description=module.__doc__)
-        module.configure(subparser)
-        subparser.set_defaults(run=module.run)
-        if words[:1] == [found.name] and hasattr(module, "expand"):
-            words[1:] = module.expand(words[1:])
-    args = parser.parse_args(words)
     try:
-        return int(args.run(args))
+        return _run(list(sys.argv[1:] if argv is None else argv))
     except UserError as error:
         print(f"error: {error}", file=sys.stderr)
     except BrokenPipeError:
@@ -37,4 +22,41 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"error: {where}{error.strerror or error}", file=sys.stderr)
     except KeyboardInterrupt:
         return 130
+    except (ImportError, RuntimeError) as error:
+        if not isinstance(error.__cause__ or error.__context__, KeyboardInterrupt):  # A library wrapped a Ctrl-C.
+            raise
+        return 130
     return 2
+
+
+def _run(words: list[str]) -> int:
+    import argparse
+    import importlib
+    import pkgutil
+    from importlib.metadata import version
+
+    from piolux import text
+    from piolux_host import commands
+    from piolux_host.reports import progress
+
+    names = [found.name for found in pkgutil.iter_modules(commands.__path__)]
+    if words and not words[0].startswith("-"):
+        words[0] = words[0].lower()
+        if words[0] == "help":
+            words = [*words[1:2], "--help"]
+        elif words[0] not in names:
+            raise UserError(text.unknown("command", words[0], names))
+    parser = argparse.ArgumentParser(prog="piolux", description="A Raspberry Pi Pico as a pixel controller.")
+    parser.add_argument("--version", action="version", version=f"piolux {version('piolux')}")
+    subparsers = parser.add_subparsers(metavar="COMMAND", required=True)
+    with progress.command():
+        for name in words[:1] if words and words[0] in names else names:
+            module = importlib.import_module(f"{commands.__name__}.{name}")
+            summary = (module.__doc__ or "").partition("\n")[0]
+            subparser = subparsers.add_parser(name, help=summary, description=module.__doc__)
+            module.configure(subparser)
+            subparser.set_defaults(run=module.run)
+            if words[:1] == [name] and hasattr(module, "expand"):
+                words[1:] = module.expand(words[1:])
+        args = parser.parse_args(words)
+        return int(args.run(args))

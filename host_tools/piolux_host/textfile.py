@@ -25,12 +25,19 @@ _WIDE_ASCII = (
     (rb"\0[^\0]", 2, "utf-16-be"),
 )
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_ODD_SPACE = re.compile(r"[\u00a0\u1680\u2000-\u200a\u202f\u205f\u3000]")
+_INVISIBLE = re.compile(r"[\u200b\u2060\ufeff]")
 _END_OF_FILE = "\x1a"  # DOS editors append it.
 
 
 def read_text(path: str | Path, *, max_bytes: int) -> str:
     """The whole file, with "\\n" line ends and no byte-order mark."""
     return "".join(text for _, text in read_blocks(path, max_bytes=max_bytes))
+
+
+def plain_spaces(text: str) -> str:
+    """Text that was pasted from a web page or a word processor, without its no-break and invisible spaces."""
+    return _ODD_SPACE.sub(" ", _INVISIBLE.sub("", text))
 
 
 def read_blocks(path: str | Path, *, max_bytes: int) -> Iterator[tuple[int, str]]:

@@ -3,6 +3,8 @@
 import re
 import shutil
 import subprocess
+import threading
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -11,6 +13,7 @@ from PIL import Image, ImageSequence
 from piolux_host import resources
 from piolux_host.cli import main
 from piolux_host.emulation import wires
+from piolux_host.reports import progress
 
 CONFIG = """gamma = 1
 output = [
@@ -67,7 +70,7 @@ def test_sigrok_decodes_dmx(sigrok):
 
 
 def test_the_report_and_pictures(tmp_path, capsys):
-    assert simulate(tmp_path, "-c", "effect rz cycle", "-c", "fill dots blue", "--preview", "0.5") == 0
+    assert simulate(tmp_path, "-c", "effect rz cycle", "-c", "fill dots blue", "--full", "--preview", "0.5") == 0
     printed = capsys.readouterr().out
     assert re.search(r"T0H +288 ns +288 ns +200 ns to 400 ns +88 ns", printed) and "PASS" in printed
     assert (np.array(Image.open(tmp_path / "overview.png")) == (30, 30, 255)).all(axis=2).any()
@@ -120,3 +123,35 @@ def test_calc_of_a_config(tmp_path, capsys):
     assert "all channels on 15.88 A" in printed and "supply current 5.2 A" in printed
     (tmp_path / "c.toml").write_text(config.replace("gain = 31", "channel_ma = 50"))
     assert main(["calc", str(tmp_path / "c.toml")]) == 1
+
+
+def test_the_verdict_comes_first_and_the_rest_fits_a_screen(tmp_path, capsys):
+    assert simulate(tmp_path, *COMMANDS, "--preview", "0") == 0
+    lines = capsys.readouterr().out.replace(str(tmp_path), "").splitlines()
+    assert lines[7].startswith("PASS") and len(lines) < 24 and max(map(len, lines)) <= 80
+    assert "  last frame (rgb): 1,2,3  253,254,255" in lines
+    assert re.search(r"T0H +288 ns", (tmp_path / "report.txt").read_text())
+
+
+@pytest.mark.parametrize(
+    "arguments, message",
+    [(["-c", "effect\u00a0all fier"], "unknown effect 'fier'"), (["-o", "c.toml/out"], "c.toml is not a folder")],
+)
+def test_a_mistake_is_refused_before_the_boot(tmp_path, capsys, monkeypatch, arguments, message):
+    monkeypatch.chdir(tmp_path)
+    assert simulate(tmp_path, *arguments, "--engine", "micropython") == 2
+    printed = capsys.readouterr()
+    assert printed.out == "" and message in printed.err
+
+
+def test_a_long_step_shows_progress(capsys, monkeypatch):
+    monkeypatch.setattr(progress, "PATIENCE_S", 0)
+    asked = threading.Event()
+    with progress.command(), progress.step("working", lambda: asked.set() or 0.5):
+        assert asked.wait(60)
+    assert capsys.readouterr().err.startswith("working .. 50%")
+
+
+def test_ctrl_c_while_loading_prints_no_traceback(monkeypatch):
+    monkeypatch.setattr("importlib.import_module", Mock(side_effect=KeyboardInterrupt))
+    assert main(["simulate"]) == 130

@@ -101,8 +101,11 @@ class Table:
     def choice(self, key: str, known: "Iterable[str]", default: "str | None" = None) -> str:
         word = str(self.get(key, default)).strip().lower()
         for name in known:
-            if name in (word, word.replace(" ", "-").replace("_", "-")):
+            if name == word:
                 return name  # On the board, `word` would be one more copy in the heap.
+        alike = [name for name in known if _bare(name) == _bare(word)]
+        if len(alike) == 1:
+            return alike[0]
         raise self.error(key, text.unknown(key, self.get(key), known))
 
     def name(self, key: str = "name") -> str:
@@ -153,6 +156,11 @@ class Table:
         table = Table(raw, self.origin.section, self.origin.index)
         table.origin.label = self.origin.label
         return table
+
+
+def _bare(word: str) -> str:
+    """So that "Pico W" reads as pico_w, and "top left" as top-left."""
+    return word.replace(" ", "").replace("_", "").replace("-", "")
 
 
 def _unit(key: str) -> str:

@@ -9,11 +9,10 @@ from piolux.config.fields import Table
 MAX_PIXELS = 16384
 
 _COMMON = (
-    "name chip pin pixels order skip group reverse input balance white kelvin channel_ma series max_ma "
-    "bytes_per_channel "
+    "name chip pin pixels order skip group reverse input balance white kelvin channel_ma max_ma bytes_per_channel "
 )
 _KEYS = {
-    RZ: "gain trailer",
+    RZ: "gain trailer series",
     CLOCKED: "gain clock clock_hz",
     LATCHED: "clock latch oe channels bits clock_hz refresh_hz rext width height scan data_lines "
     "register register_clocks",
@@ -22,16 +21,23 @@ _KEYS = {
 _CHIP_KEYS = {"custom": " t0h_ns t1h_ns period_ns reset_us bits", "sm16726": " gain_mode"}
 
 
+def keys_of(chip_name: str) -> str:
+    """The keys that an output of this chip takes; for any other name, those of all chips."""
+    if chip_name in CHIPS:
+        return _COMMON + _KEYS[CHIPS[chip_name].kind] + _CHIP_KEYS.get(chip_name, "")
+    return _COMMON + " ".join(_KEYS.values()) + "".join(_CHIP_KEYS.values())
+
+
 def output(table: Table) -> Spec:
     spec = Spec()
     spec.origin = table.origin
     if "name" not in table or "chip" not in table:  # Perhaps misspelt.
-        table.allow(_COMMON + " ".join(_KEYS.values()) + "".join(_CHIP_KEYS.values()))
+        table.allow(keys_of(""))
     spec.name = table.name()
     spec.chip_name = table.choice("chip", CHIPS)
     spec.chip = CHIPS[spec.chip_name]
     kind = spec.chip.kind
-    table.allow(_COMMON + _KEYS[kind] + _CHIP_KEYS.get(spec.chip_name, ""), spec.chip_name + " ")
+    table.allow(keys_of(spec.chip_name), spec.chip_name + " ")
     spec.pin = table.pin("pin")
     spec.pins = [("pin", spec.pin, int(kind == DMX))]
     spec.bits = spec.chip.bits
@@ -197,6 +203,8 @@ def _colour(spec: Spec, table: Table) -> None:
     count = spec.colours
     if "balance" in table:
         spec.balance = table.numbers("balance", 0, 100, count)
+    if "series" in table and spec.bits != 8:
+        raise table.error("series", "series is for chips of 8 bits")
     for key in ("white", "series"):
         if key in table:
             setattr(spec, key, table.flag(key, True))

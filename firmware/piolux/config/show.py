@@ -10,12 +10,13 @@ if TYPE_CHECKING:
     from piolux.config.records import Config, Run, Step
 
 MAX_STEPS = 256
-_MATRIX_KEYS = "wiring corner panels map"
+_MATRIX_KEYS = "width height serpentine wiring corner panels map"
+SEGMENT_KEYS = "name parts " + _MATRIX_KEYS
 
 
 def segment(table: Table, outputs: dict[str, Spec]) -> Zone:
     """Runs of pixels that effects see as one strip, or as a matrix `width` pixels wide."""
-    table.allow("name parts width height serpentine " + _MATRIX_KEYS)
+    table.allow(SEGMENT_KEYS)
     name = table.name()
     runs: "list[Run]" = []
     for raw in table.items("parts", 64):
@@ -31,7 +32,7 @@ def segment(table: Table, outputs: dict[str, Spec]) -> Zone:
     if not runs:
         raise table.error("parts", 'parts must list outputs, such as ["left", "right"]')
     zone = Zone(name, runs)
-    if any(key in table for key in ("width height serpentine " + _MATRIX_KEYS).split()):
+    if any(key in table for key in _MATRIX_KEYS.split()):
         from piolux.config.matrix import arrange
 
         arrange(zone, table)
@@ -80,7 +81,11 @@ def steps(table: Table, fade: float) -> "list[Step]":
         step = table.inner(raw)
         step.allow("preset seconds fade")
         seconds = step.number("seconds", 0.01, MAX_SECONDS)
-        found.append((step.name("preset"), seconds, step.number("fade", 0, MAX_FADE, fade)))
+        own_fade = step.number("fade", 0, MAX_FADE, min(fade, seconds))
+        if own_fade > seconds:
+            message = "a fade of %g s is longer than its step of %g s, which includes the fade"
+            raise table.error("steps", message % (own_fade, seconds))
+        found.append((step.name("preset"), seconds, own_fade))
     if not found:
         raise table.error("steps", 'steps must be a list such as [{ preset = "dusk", seconds = 60 }]')
     return found

@@ -11,10 +11,9 @@ if TYPE_CHECKING:
     from collections.abc import Iterable
 
 VERSION = 1
-_KEYS = (
-    "version board brightness gamma dither max_ma clock_mhz watchdog_ms button fade startup "
-    "output segment preset playlist stream dmx_in network web schedule"
-)
+TABLES = "output segment preset playlist stream dmx_in network web schedule"
+KEYS = "version board brightness gamma dither max_ma clock_mhz watchdog_ms button fade startup " + TABLES
+STREAM_KEYS = "timeout hold outputs second_port"
 
 
 def validate(raw: object, boards: "Iterable[str]") -> Config:
@@ -24,7 +23,7 @@ def validate(raw: object, boards: "Iterable[str]") -> Config:
     if version > VERSION:
         message = "the config has version %d, but this piolux reads up to %d; update piolux"
         raise top.error("version", message % (version, VERSION))
-    top.allow(_KEYS)
+    top.allow(KEYS)
     config.board = top.choice("board", boards, "pico")
     config.brightness = top.number("brightness", 0, 100, 100)
     config.gamma = top.number("gamma", 1, 3, 2.2)
@@ -40,7 +39,7 @@ def validate(raw: object, boards: "Iterable[str]") -> Config:
 
     config.outputs = [output(table) for table in top.tables("output", 32)]
     if not config.outputs:
-        raise top.error("output", "there is no [[output]]")
+        raise top.error("output", "there is no [[output]]; add that line, and below it name, chip, pin and pixels")
     by_name = {spec.name: spec for spec in config.outputs}
     config.segments = [show.segment(table, by_name) for table in top.tables("segment", 64)]
     _named(top.tables("output", 32) + top.tables("segment", 64), ("all",))
@@ -54,7 +53,7 @@ def validate(raw: object, boards: "Iterable[str]") -> Config:
     }
 
     stream = Table(top.get("stream", {}), "stream")
-    stream.allow("timeout hold outputs second_port")
+    stream.allow(STREAM_KEYS)
     config.stream_timeout = stream.number("timeout", 0.05, 3600, 2.5)
     config.stream_hold = stream.flag("hold", False)
     config.stream_outputs = show.targets(stream, config)

@@ -11,7 +11,7 @@ def _idle_ma(spec: Spec) -> float:
     if spec.chip_name not in OUTPUTS:
         return 0
     ratings = OUTPUTS[spec.chip_name]
-    return ratings.idd_ma * -(-spec.channels // (ratings.count * spec.scan))
+    return ratings.idd_ma * -(-spec.leds() * spec.colours // (ratings.count * spec.scan))
 
 
 def figures(installation: Installation) -> Result:
@@ -26,8 +26,9 @@ def figures(installation: Installation) -> Result:
             currents = gain.currents_ma(spec, spec.gain)
             if spec.chip_name in OUTPUTS:
                 result.add(f"{spec.name}: highest channel", max(currents), "mA", *OUTPUTS[spec.chip_name].range_ma)
-            full_ma = sum(ma * part / 100 for ma, part in zip(currents, spec.balance, strict=False))
-            full_ma *= spec.pixels / spec.scan
+            each_ma = [ma * part / 100 for ma, part in zip(currents, spec.balance, strict=False)]
+            pixel_ma = max(each_ma) if getattr(spec, "series", False) else sum(each_ma)
+            full_ma = pixel_ma * spec.pixels * spec.group / spec.scan
             result.add(f"{spec.name}: all channels on", full_ma / 1000, "A")
             supply_ma += min(full_ma, spec.max_ma or full_ma)
             idle_ma += _idle_ma(spec)

@@ -4,36 +4,21 @@ The exit status is 1 if a result lies outside the chip's ratings.
 """
 
 import argparse
-import re
-from collections.abc import Callable
 from pathlib import Path
 
 from piolux_host.calc import figures, formulas
 from piolux_host.calc.formulas import Result
 from piolux_host.config import installation
+from piolux_host.config.quantities import quantity
 from piolux_host.errors import UserError
 from piolux_host.reports.text import format_table
+from piolux_host.simulation import rehearsal
 
-
-def _quantity(unit: str, example: str, low: float, high: float) -> Callable[[str], float]:
-    """An argument type for a number that may carry a k (thousands) and its unit."""
-
-    def parse(text: str) -> float:
-        match = re.fullmatch(rf"(?i)([-+]?(?:\d+\.?\d*|\.\d+)) *(k?)(?:{unit})?", text.strip())
-        if not match:
-            raise argparse.ArgumentTypeError(f"{text!r} is not a value such as {example}")
-        value = float(match[1]) * (1000 if match[2] else 1)
-        if not low <= value <= high:
-            raise argparse.ArgumentTypeError(f"{text} is not between {low:g} and {high:.0f}")
-        return value
-
-    return parse
-
-
-_VOLTS = _quantity("V", "12 or 3.2V", 0.01, 1000)
-_MA = _quantity("mA", "17 or 17.5mA", 0.01, 100_000)
-_OHMS = _quantity("ohms?|R|Ω", "470 or 1.8k", 0.01, 10_000_000)
-_CELSIUS = _quantity("°?C", "25 or 40C", -273, 1000)
+_OHM_SPELLINGS = "ohms?|R|Ω"
+_VOLTS = quantity("V", "12 or 3.2V", 0.01, 1000)
+_MA = quantity("mA", "17 or 17.5mA", 0.01, 100_000)
+_OHMS = quantity("ohm", "470 or 1.8k", 0.01, 10_000_000, _OHM_SPELLINGS)
+_CELSIUS = quantity("C", "25 or 40C", -273, 1000, "°?C")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -75,7 +60,11 @@ def _config_options(parser: argparse.ArgumentParser) -> None:
 
 
 def _config(args: argparse.Namespace) -> Result:
-    return figures.figures(installation.load(args.config))
+    loaded = installation.load(args.config)
+    lacking = rehearsal.check_for_update(loaded, {})
+    result = figures.figures(loaded)
+    result.notes += [f"unless it is added with --add or is on the board: {mistake}" for mistake in lacking]
+    return result
 
 
 def _add_chip(parser: argparse.ArgumentParser) -> None:
@@ -113,7 +102,7 @@ def _led_options(parser: argparse.ArgumentParser) -> None:
     _add_ambient(parser)
     given = parser.add_mutually_exclusive_group()
     given.add_argument("--vds", type=_VOLTS, metavar="V", help="the voltage to leave on the output pin")
-    given.add_argument("--ohms", type=_quantity("ohms?|R|Ω", "150", 0, 10_000_000), help="judge this resistor")
+    given.add_argument("--ohms", type=quantity("ohm", "150", 0, 10_000_000, _OHM_SPELLINGS), help="judge this resistor")
     given.add_argument("--vce", type=_VOLTS, metavar="V", help="SM16726: drop of an external transistor")
 
 
@@ -159,7 +148,7 @@ def _rext(args: argparse.Namespace) -> Result:
 def _thermal_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--rth",
-        type=_quantity("°?C/W|K/W", "70", 0.1, 10_000),
+        type=quantity("C/W", "70", 0.1, 10_000, "°?C/W|K/W"),
         required=True,
         metavar="C/W",
         help="thermal resistance from junction to air, which the datasheet does not give",
@@ -168,7 +157,7 @@ def _thermal_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--vds", type=_VOLTS, required=True, metavar="V", help="the voltage on an output pin")
     parser.add_argument(
         "--duty",
-        type=_quantity("%", "50", 0.01, 100),
+        type=quantity("%", "50", 0.01, 100),
         default=100,
         metavar="PERCENT",
         help="the share of time that an output is on (default 100)",

@@ -17,6 +17,7 @@ from piolux_host.captures.probes import parse_rate, with_resolution
 from piolux_host.captures.roles import find_roles
 from piolux_host.errors import UserError
 from piolux_host.models.report import Report
+from piolux_host.reports import progress
 from piolux_host.reports.text import format_quantity, format_report, plural, report_json
 from piolux_host.trace import Trace
 
@@ -55,7 +56,7 @@ _MODEL_OPTIONS: dict[str, tuple[dict[str, Any], str]] = {
     "power_up": (_SWITCH, "clocked chips, SM16227: the capture began before the first clock"),
     "trailer_bits": ({"type": _whole(0, 1024), "metavar": "N"}, "RZ: expect N bits after the last pixel"),
     "transcoded": (_SWITCH, "RZ: the signal comes out of an SM17500P"),
-    "baud": ({"type": _rate, "metavar": "RATE"}, "DMX: the bit rate, such as 500k (default: detect it)"),
+    "baud": ({"type": _rate, "metavar": "RATE"}, "DMX, UCS1903: the bit rate, such as 500k (default: detect it)"),
     "stop_bits": ({"type": _whole(1, 16), "metavar": "N"}, "DMX: expect at least this many (default 2)"),
     "transmit": (_SWITCH, "DMX: apply a transmitter's stricter limits"),
     "bits": ({"type": _whole(1, 16), "metavar": "N"}, "SM16227: bit planes (default 12); custom: depth"),
@@ -92,15 +93,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     options = _model_options(args)
-    probes = read_capture(args.capture)
+    with progress.step(f"reading {args.capture.name}"):
+        probes = read_capture(args.capture)
     if args.samplerate:
         probes = with_resolution(probes, 1e9 / args.samplerate)
     if args.invert:
         probes = {name: replace(trace, initial=1 - trace.initial) for name, trace in probes.items()}
     if len(dict(args.probe)) < len(args.probe):
         raise UserError("two probes are given for one wire; write --probe WIRE=PROBE, such as clock=D1")
-    roles = find_roles(args.chip, probes, dict(args.probe), options)
-    report = models.decode(args.chip, {wire: probes[name] for wire, name in roles.items()}, **options)
+    with progress.step("checking the edges"):
+        roles = find_roles(args.chip, probes, dict(args.probe), options)
+        report = models.decode(args.chip, {wire: probes[name] for wire, name in roles.items()}, **options)
     report.notes += _probe_notes(probes, roles)
     verdict, reason = _verdict(report)
 

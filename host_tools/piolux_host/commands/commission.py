@@ -16,6 +16,7 @@ from piolux_host.config import installation
 from piolux_host.errors import UserError
 from piolux_host.install import ports
 from piolux_host.install.console import Console
+from piolux_host.reports import progress
 from piolux_host.reports.text import format_table
 
 _PLAN = "PIXELS... [order=rgb|rgbw] [address=START] [baud=RATE]"
@@ -56,7 +57,7 @@ def run(args: argparse.Namespace) -> int:
         return 0
     if not (args.yes or _confirmed()):
         raise UserError("nothing was written; answer yes, or give --yes")
-    with ports.connect(args) as transport:
+    with ports.connect(args) as transport, progress.step("writing"):
         reply = Console(transport.serial).ask(f"commission {name} {command.line} confirm")
     if reply[-1] != "ok":
         raise UserError(reply[-1].removeprefix("error: "))

@@ -15,6 +15,7 @@ from piolux_host.errors import UserError
 from piolux_host.install import deploy, ports
 from piolux_host.install.console import Console
 from piolux_host.install.remote import Remote
+from piolux_host.reports import progress
 from piolux_host.reports.text import plural
 from piolux_host.simulation import rehearsal
 
@@ -28,28 +29,33 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     loaded = installation.load(args.config)
     added = additions.files(args, loaded)
-    files = bundle.firmware_files() | bundle.config_files(loaded) | added
     lacking = rehearsal.check_for_update(loaded, added)
+    with progress.step("building the firmware"):
+        files = bundle.firmware_files() | bundle.config_files(loaded) | added
     with ports.connect(args) as transport:
-        remote = Remote(transport)
+        with progress.step("stopping the show"):
+            remote = Remote(transport)
         try:
             _update(remote, loaded, files, lacking)
         except (UserError, KeyboardInterrupt):
             remote.restart()
             raise
-        remote.restart()
-        status = Console(transport.serial).ask("status")
+        with progress.step("restarting the board"):
+            remote.restart()
+            status = Console(transport.serial).ask("status")
     print("\n".join(status[:-1]))
     return int(status[-1] != "ok" or any(line.startswith("fault: ") for line in status))
 
 
 def _update(remote: Remote, loaded: Installation, files: bundle.Files, lacking: list[str]) -> None:
-    deploy.check_board(remote, loaded.board)
-    present = deploy.survey(remote)
-    rehearsal.require(lacking, present)
-    update = deploy.plan(remote, present, files)
+    with progress.step("reading the board's files"):
+        deploy.check_board(remote, loaded.board)
+        present = deploy.survey(remote)
+        rehearsal.require(lacking, present)
+        update = deploy.plan(remote, present, files)
     if update.files or update.stale:
-        deploy.apply(remote, update)
+        with progress.step("sending"):
+            deploy.apply(remote, update)
     size = sum(map(len, update.files.values()))
     print(f"sent {plural(len(update.files), 'file')} ({size:,} bytes), removed {len(update.stale)}")
     for path, copy in update.kept.items():

@@ -10,6 +10,7 @@ from piolux_host.bundling import additions
 from piolux_host.config import installation
 from piolux_host.errors import UserError
 from piolux_host.install import bootsel, image, uf2
+from piolux_host.reports import progress
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -26,6 +27,7 @@ def run(args: argparse.Namespace) -> int:
     else:
         content = uf2.read(args.source)
     drive = bootsel.find(args.drive)
-    bootsel.copy(content, drive)
+    with progress.step("copying"):
+        bootsel.copy(content, drive)
     print(f"copied to {drive}; the board restarts by itself, and `piolux console status` shows how it is")
     return 0

@@ -24,6 +24,9 @@ def run(args: argparse.Namespace) -> int:
     loaded = installation.load(args.config)
     if args.output.resolve() == (loaded.board.local_image() or loaded.board.cached_image).resolve():
         raise UserError(f"{args.output} is the MicroPython image itself; choose another name")
+    if not args.output.parent.is_dir():
+        raise UserError(f"{args.output}: No such file or directory: make the folder {args.output.parent} first")
+    files.require_writable(args.output.parent, [args.output.name])
     content = image.build(loaded, args).encode()
     files.replace(args.output, content)
     print(f"{args.output}: {len(content):,} bytes for the {loaded.board.title}; copy it to the BOOTSEL drive")

@@ -21,9 +21,10 @@ def cache_folder() -> Path:
     return Path(os.environ.get("PIOLUX_CACHE") or platformdirs.user_cache_dir("piolux", appauthor=False))
 
 
-def require_micropython(version: tuple[int, ...], holder: str, advice: str) -> None:
-    if version[:2] < OLDEST_MICROPYTHON:
-        found, oldest = (".".join(map(str, numbers)) for numbers in (version, OLDEST_MICROPYTHON))
+def require_micropython(version: tuple[int, ...], holder: str, advice: str, board: "BoardType | None" = None) -> None:
+    needed = board.oldest_micropython if board else OLDEST_MICROPYTHON
+    if version[:2] < needed:
+        found, oldest = (".".join(map(str, numbers)) for numbers in (version, needed))
         raise UserError(f"{holder} has MicroPython {found}, and piolux needs {oldest} or later; {advice}")
 
 
@@ -37,6 +38,11 @@ class BoardType:
     @property
     def title(self) -> str:
         return str(self.facts["title"])
+
+    @property
+    def oldest_micropython(self) -> tuple[int, ...]:
+        given = self.facts.get("oldest_micropython", OLDEST_MICROPYTHON)
+        return tuple(map(int, given.split(".") if isinstance(given, str) else given))
 
     @property
     def filesystem_bytes(self) -> int:

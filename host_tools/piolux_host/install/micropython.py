@@ -11,6 +11,7 @@ from pathlib import Path
 from piolux_host.config.boards import FLASH_START, BoardType, require_micropython
 from piolux_host.errors import UserError
 from piolux_host.install import files, uf2
+from piolux_host.reports import progress
 
 SOURCE = "https://micropython.org/resources/firmware/"
 _TIMEOUT_S = 30
@@ -25,7 +26,7 @@ def fetch(board: BoardType) -> Path:
     damaged = f"{path} has the wrong SHA-256, and " if path.is_file() else ""
     print(f"downloading {url}", file=sys.stderr)
     try:
-        with urllib.request.urlopen(url, timeout=_TIMEOUT_S) as response:
+        with progress.step("waiting for it"), urllib.request.urlopen(url, timeout=_TIMEOUT_S) as response:
             data = response.read(uf2.MAX_BYTES)
     except (OSError, http.client.HTTPException) as error:
         advice = f"get {url} some other way and save it as {path}"
@@ -49,7 +50,7 @@ def load(board: BoardType) -> uf2.Uf2:
     version = re.search(rb"MicroPython v(\d+)\.(\d+)", content)
     if not version:
         raise UserError(f"{path} does not hold MicroPython; {advice}")
-    require_micropython((int(version[1]), int(version[2])), str(path), advice)
+    require_micropython((int(version[1]), int(version[2])), str(path), advice, board)
     start = FLASH_START + board.filesystem_offset
     # An image declares the address and size of its file system, for picotool.
     declared = struct.pack("<II", start, board.filesystem_bytes) in content

@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw, ImageFont
 
+from piolux.chips.spec import Spec
 from piolux.config.records import NO_CELL, Config, Zone
 from piolux_host.reports.text import format_quantity
 from piolux_host.trace import Trace
 
-Light = NDArray[np.float64]  # Of an output: a row per pixel, a column per logical channel, from 0 to 1.
+Light = NDArray[np.float64]  # Of an output: a row per LED on the wire, a column per logical channel, from 0 to 1.
 
 WIDTH = 960
 _LABEL, _MARGIN, _WAVE = 150, 12, 22
@@ -36,6 +37,11 @@ def _screen_colours(light: Light) -> NDArray[np.uint8]:
     return np.rint(255 * mixed ** (1 / 2.2)).astype(np.uint8)
 
 
+def _pixels(spec: Spec, leds: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """An output as sources number it, with the first LED of each group."""
+    return leds[spec.skip :: spec.group][:: -1 if spec.reverse else 1]
+
+
 def _matrix(zone: Zone, colours: Mapping[str, NDArray[np.uint8]]) -> NDArray[np.uint8]:
     runs = [colours[name][first : first + count][:: -1 if reverse else 1] for name, first, count, reverse in zone.runs]
     pixels = np.concatenate(runs)
@@ -48,9 +54,10 @@ def _matrix(zone: Zone, colours: Mapping[str, NDArray[np.uint8]]) -> NDArray[np.
 
 
 def _grids(config: Config, lights: Mapping[str, Light]) -> Iterator[tuple[str, NDArray[np.uint8]]]:
-    """Each matrix segment, then each output that those do not wholly show."""
-    colours = {name: _screen_colours(light) for name, light in lights.items()}
-    hidden = {name: np.zeros(len(light), bool) for name, light in lights.items()}
+    """Each matrix segment, then each output that those do not wholly show: a strip in the order of its wire."""
+    leds = {name: _screen_colours(light) for name, light in lights.items()}
+    colours = {spec.name: _pixels(spec, leds[spec.name]) for spec in config.outputs}
+    hidden = {spec.name: np.zeros(spec.pixels, bool) for spec in config.outputs}
     for zone in config.segments:
         if zone.pixels > zone.width:
             for name, first, count, _ in zone.runs:
@@ -58,7 +65,7 @@ def _grids(config: Config, lights: Mapping[str, Light]) -> Iterator[tuple[str, N
             yield zone.name, _matrix(zone, colours)
     for spec in config.outputs:
         if not hidden[spec.name].all():
-            yield spec.name, colours[spec.name].reshape(-1, spec.width or spec.pixels, 3)
+            yield spec.name, colours[spec.name].reshape(-1, spec.width, 3) if spec.width else leds[spec.name][None]
 
 
 def _dots(grid: NDArray[np.uint8]) -> Image.Image:

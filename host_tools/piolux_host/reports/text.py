@@ -10,8 +10,26 @@ from piolux_host.models.report import Frame, Report, Timing, Window
 
 _PIXELS_SHOWN = 8
 _SLOTS_SHOWN = 16
+_COLUMNS = 80
 # From which value on, how much larger, and its name.
 _LARGER_UNITS = {"ns": ((1e9, 1e9, "s"), (1e6, 1e6, "ms"), (2000, 1e3, "us")), "bit/s": ((0, 1e3, "kbit/s"),)}
+
+
+def format_summary(name: str, report: Report) -> str:
+    """Two lines for an output that keeps every limit: its counts and its first values."""
+    frames, violations = plural(len(report.shown), "frame"), plural(report.violation_count, "violation")
+    head = f"{name} ({report.chip}): {frames}, {violations}"
+    margins = [timing for timing in report.timings if timing.window.unit == "ns" and math.isfinite(timing.margin)]
+    if margins and not report.violation_count:
+        least = min(margins, key=lambda timing: timing.margin)
+        head += f"; least margin {format_quantity(least.margin)} ({least.name})"
+    title = f"  last frame ({report.channels}): " if len(report.channels) > 1 else "  last frame: "
+    values = [_cut(title + line.strip()) for line in _frame_lines(report)[1:2]]
+    return "\n".join([head, *values, *_violation_lines(report)])
+
+
+def _cut(line: str) -> str:
+    return line if len(line) <= _COLUMNS else line[: _COLUMNS - len("...")].rpartition("  ")[0] + "  ..."
 
 
 def format_report(report: Report) -> str:

@@ -1,17 +1,22 @@
-"""An FSEQ file as the board stores it, or a refusal as soon as it is clear that it will not fit."""
+"""Frames as the board stores them, or a refusal as soon as it is clear that they will not fit."""
 
-from tqdm import tqdm
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
 
 from piolux_host.errors import UserError
+from piolux_host.reports import progress
 from piolux_host.sequences.encoder import Encoder
 from piolux_host.sequences.fseq import Fseq
+from piolux_host.sequences.pictures import Picture
 
 
-def convert(source: Fseq, offset: int, channels: int, free_bytes: int) -> Encoder:
-    """Keeps `channels` channels from `offset`. A progress bar shows if stderr is a terminal."""
-    encoder = Encoder(source.step_ms)
-    with tqdm(desc=source.path.name, total=source.count, unit=" frames", disable=None, leave=False) as bar:
-        for frame in source.window(offset, channels):
+def convert(source: Fseq | Picture, frames: Iterable[NDArray[np.uint8]], free_bytes: int, matrix: str = "") -> Encoder:
+    """`frames` are the source's, or the part of each that is kept."""
+    encoder = Encoder(source.step_ms, matrix)
+    with progress.step(f"converting {source.path.name}", lambda: encoder.count / source.count):
+        for frame in frames:
             encoder.add(frame)
             least = encoder.size + source.count - encoder.count  # A frame takes a byte or more.
             if least > free_bytes:
@@ -21,5 +26,4 @@ def convert(source: Fseq, offset: int, channels: int, free_bytes: int) -> Encode
                     f"{source.count:,} frames of {encoder.channels:,} channels take at least {least:,}, "
                     f"and about {likely:,} going by the first {encoder.count:,}"
                 )
-            bar.update()
     return encoder

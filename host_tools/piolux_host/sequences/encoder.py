@@ -9,27 +9,33 @@ from numpy.typing import NDArray
 from piolux.inputs.sequence.layout import HEADER, HEADER_BYTES, MAGIC, PAGE_BYTES, VERSION
 
 END_OF_FRAME, SKIP, LITERAL, REPEAT = 0x01, 0x40, 0x80, 0xC0
+_VERSION_WITHOUT_TARGET = 1
 _SHORT, _LONG = 63, 65535  # The counts that fit in an operation's own byte, and in two more.
 _PERIODS = (1, 3, 4, 5, 6, 8, 10)  # The bytes of a pixel, at 8 and 16 bits.
 _WORTH_A_SKIP, _WORTH_A_REPEAT = re.compile(b"\1{2,}"), re.compile(b"\1{4,}")
 
 
 class Encoder:
-    """Takes frames of one length. The first is coded without skips, so that the last can lead to it."""
+    """Takes frames of one length. The first is coded without skips, so that the last can lead to it.
 
-    def __init__(self, step_ms: int) -> None:
+    With `matrix`, a frame is R G B for each cell of the output or segment of that name.
+    """
+
+    def __init__(self, step_ms: int, matrix: str = "") -> None:
         self._step_ms = step_ms
+        self._target = struct.pack("<I32s", 1, matrix.encode()) if matrix else b""
         self._pages = bytearray()
         self._previous: NDArray[np.uint8] | None = None
         self.count = self.channels = 0
 
     @property
     def size(self) -> int:
-        return HEADER_BYTES + len(self._pages)
+        return HEADER_BYTES + len(self._target) + len(self._pages)
 
     def content(self) -> bytes:
-        fields = (MAGIC, VERSION, self._step_ms, self.channels, self.count, len(self._pages))
-        return struct.pack(HEADER, *fields) + self._pages
+        version = VERSION if self._target else _VERSION_WITHOUT_TARGET
+        fields = (MAGIC, version, self._step_ms, self.channels, self.count, len(self._pages))
+        return struct.pack(HEADER, *fields) + self._target + self._pages
 
     def add(self, frame: NDArray[np.uint8]) -> None:
         same = bytes(len(frame)) if self._previous is None else (frame == self._previous).tobytes()

@@ -153,6 +153,22 @@ class Fseq:
             except (zlib.error, zstandard.ZstdError) as error:
                 raise self._error(f"corrupt near frame {done:,} of {self.count:,}: {error}") from error
 
+    def join_ranges(self, offset: int) -> None:
+        """Close the gaps: what the file holds from channel `offset` on now runs on from there."""
+        joined = [(0, 0)] * len(self.ranges)
+        at = offset
+        for index, (first, count) in sorted(enumerate(self.ranges), key=lambda entry: entry[1]):
+            before = min(count, max(0, offset - first))
+            joined[index] = (at - before, count) if before < count else (first, count)
+            at += count - before
+        self.ranges = joined
+
+    def beyond(self, end: int) -> list[tuple[int, int]]:
+        """The stored channels from `end` on, as (first, last) counted from 1."""
+        return sorted(
+            (max(first, end) + 1, first + count) for first, count in self.ranges if count and first + count > end
+        )
+
     def _copies(self, offset: int, size: int) -> list[tuple[int, int, int]]:
         """Each range's part in a window, as (place there, count, place in a stored frame)."""
         copies, stored = [], 0

@@ -31,7 +31,7 @@ def _options(spec: Spec, from_power_on: bool) -> dict[str, Any]:
     options: dict[str, Any] = {}
     if kind == RZ:
         options = {
-            "pixels": spec.pixels,
+            "pixels": spec.leds(),
             "awake": not from_power_on,
             "trailer_bits": len(spec.trailer) or None,
         }
@@ -39,13 +39,13 @@ def _options(spec: Spec, from_power_on: bool) -> dict[str, Any]:
             options |= {"t0h_ns": chip.timing[:2], "t1h_ns": chip.timing[2:4], "reset_us": chip.reset_us}
             options |= {"period_ns": 0.96 * chip.timing[4], "channels": spec.order, "bits": spec.bits}
     elif kind == CLOCKED:
-        options = {"pixels": spec.pixels, "gain_mode": spec.gain_mode or None}
+        options = {"pixels": spec.leds(), "gain_mode": spec.gain_mode or None}
         options["power_up"] = from_power_on if "power_up" in models.options_of(spec.chip_name) else None
     elif kind == LATCHED:
         options = {"bits": spec.bits, "power_up": from_power_on}
         options["register_clocks"] = spec.register_clocks if spec.register else None
         size = {"width": spec.width, "height": spec.pixels // max(1, spec.width), "scan": spec.scan}
-        options |= size if spec.width else {"channels": spec.channels}
+        options |= size if spec.width else {"channels": spec.leds() * spec.colours}
     elif kind == DMX:
         options = {"channels": spec.slots, "baud": spec.baud, "stop_bits": spec.stop_bits, "transmit": True}
     return options
@@ -59,7 +59,7 @@ def observe(board: Board, spec: Spec, **options: Any) -> Report:
 
 
 def levels(spec: Spec, frame: Frame) -> NDArray[np.uint16]:
-    """A frame as the user numbers it: a row per pixel, and columns in the order R G B W Y."""
+    """A row for each LED on the wire, skipped and grouped ones included, and columns in the order R G B W Y."""
     values = frame.values.reshape(-1)
     if spec.chip.kind == DMX:
         values = values[spec.address - 1 :]

@@ -5,15 +5,18 @@ The validator sees `startup` and presets as text; only the firmware's console kn
 
 import re
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from piolux import storage
+from piolux import storage, text
 from piolux.chips.spec import ConfigError
 from piolux_host import emulation
+from piolux_host.bundling.additions import PALETTES
 from piolux_host.config.installation import Installation
 from piolux_host.config.installation import check as check_config
 from piolux_host.emulation.board import Board, BoardTimeout
 from piolux_host.errors import UserError
+from piolux_host.reports import progress
+from piolux_host.simulation import session
 
 # Where the board looks for a name of each kind. A sequence can stand for a preset.
 _STORES = {
@@ -21,14 +24,17 @@ _STORES = {
     "sequence": (storage.SEQUENCES,),
     "preset": (storage.PRESETS, storage.SEQUENCES),
     "playlist": (storage.PLAYLISTS,),
+    "palette or colour": (PALETTES,),
 }
-_NATIVE = re.compile(rb"@micropython\.(native|viper|asm_thumb)")
+_ONLY_ON_A_BOARD = re.compile(
+    rb"(?m)@micropython\.(native|viper|asm_thumb)|^\s*(import|from)\s+(u[a-z]+|framebuf|neopixel|dht|ds18x20|onewire)\b"
+)
 _UNKNOWN = re.compile(rf"unknown ({'|'.join(_STORES)}) '([^']*)'")
 
 
-def check(installation: Installation, files: Mapping[str, bytes]) -> None:
-    """Raise a UserError that lists the mistakes."""
-    _refuse(_rehearse(installation, files))
+def check(installation: Installation, files: Mapping[str, bytes], commands: Sequence[str] = ()) -> None:
+    """Raise a UserError that lists the config's mistakes, or else names the first of `commands` that is refused."""
+    _refuse(_rehearse(installation, files, commands))
 
 
 def check_for_update(installation: Installation, files: Mapping[str, bytes]) -> list[str]:
@@ -48,21 +54,26 @@ def _refuse(mistakes: list[str]) -> None:
         raise UserError("\n       ".join(mistakes))
 
 
-def _rehearse(installation: Installation, files: Mapping[str, bytes]) -> list[str]:
+def _rehearse(installation: Installation, files: Mapping[str, bytes], commands: Sequence[str] = ()) -> list[str]:
     emulated = _emulated(installation)
     if emulated is None:
         print("note: this needs more than the emulated Pico has, so its commands are not checked", file=sys.stderr)
         return []
     try:
-        with emulation.start(emulated, "cpython", portable(files)) as board:
-            return list(dict.fromkeys(_mistakes(board, emulated)))
+        with progress.step("checking the commands"), emulation.start(emulated, "cpython", portable(files)) as board:
+            found = _faults(board)
+            if not found:
+                session.type_commands(board, commands)
+            of_the_commands = set(_faults(board)) - set(found)  # They are for the simulation to report.
+            found += _mistakes(board, emulated, files)
+            return [_with_line(installation, fault) for fault in dict.fromkeys(found) if fault not in of_the_commands]
     except BoardTimeout as error:
         raise UserError(f"the controller stopped answering; does an effect's draw() never return? ({error})") from error
 
 
 def portable(files: Mapping[str, bytes]) -> dict[str, bytes]:
-    """CPython cannot run an effect that has viper or assembly in it, so there it draws nothing."""
-    native = [path for path, content in files.items() if path.endswith(".py") and _NATIVE.search(content)]
+    """An effect with viper, assembly or a module that CPython lacks draws nothing there."""
+    native = [path for path, content in files.items() if path.endswith(".py") and _ONLY_ON_A_BOARD.search(content)]
     return {**files, **dict.fromkeys(native, b"def draw(row, fx): pass")}
 
 
@@ -75,18 +86,38 @@ def _emulated(installation: Installation) -> Installation | None:
         return None
 
 
-def _mistakes(board: Board, installation: Installation) -> Iterator[str]:
+def _mistakes(board: Board, installation: Installation, files: Mapping[str, bytes]) -> Iterator[str]:
     config = installation.config
     presets = {name: "" for name in config.presets}
     for playlist, steps in config.playlists.items():
         for name, _, _ in steps:
             presets.setdefault(name, f"playlist {playlist}: ")
-    yield from _faults(board)
     for name, place in presets.items():
         reply = board.command(f"preset {name} 0")
         if reply.startswith("error: "):
             yield place + reply.removeprefix("error: ")
         yield from _faults(board)
+    folder, suffix = storage.EFFECTS
+    for path in files:
+        if path.startswith(folder + "/"):
+            reply = board.command(f"effect all {path.removeprefix(folder + '/').removesuffix(suffix)}")
+            if reply.startswith("error: "):
+                yield reply.removeprefix("error: ")
+            yield from _faults(board)
+
+
+def _with_line(installation: Installation, mistake: str) -> str:
+    """Put the file and line before a mistake in one of the config's commands or steps."""
+    config, file = installation.config, installation.file
+    lists = [("startup", ("", 0, "startup"), config.startup)]
+    for index, (name, lines) in enumerate(config.presets.items()):
+        lists.append((f"preset {name}", ("preset", index, "commands"), lines))
+    for index, (name, steps) in enumerate(config.playlists.items()):
+        lists.append((f"playlist {name}", ("playlist", index, "steps"), [step[0] for step in steps]))
+    for title, place, lines in lists:
+        if mistake.startswith(f"{title}: "):
+            return file.at(*place, next((line for line in lines if text.shown(line) in mistake), "")) + mistake
+    return mistake
 
 
 def _faults(board: Board) -> list[str]:

@@ -36,7 +36,7 @@ def settling_ms(installation: Installation) -> float:
 
 def light(spec: Spec, report: Report) -> picture.Light:
     if not report.shown:
-        return np.zeros((spec.pixels, spec.colours))
+        return np.zeros((spec.leds(), spec.colours))
     return probe.levels(spec, report.shown[-1]) / ((1 << report.bits) - 1)
 
 

@@ -1,0 +1,59 @@
+"""The arguments of `piolux console`, as whole commands that are checked before any is sent."""
+
+from collections.abc import Iterable
+
+from piolux import text
+from piolux.control.commands import COMMANDS
+from piolux_host.errors import UserError
+from piolux_host.textfile import plain_spaces
+
+
+def from_arguments(arguments: Iterable[str]) -> list[str]:
+    """Each command in quotes, or one without them: `preset save dusk` is one command, and never runs `save`."""
+    commands: list[str] = []
+    open_ended = False  # Whether the last command began as a bare word that takes more.
+    for argument in arguments:
+        lines = [line.strip() for line in plain_spaces(argument).splitlines() if line.strip()]
+        words = " ".join(lines).split()
+        if not words:
+            continue
+        name = words[0].lower()
+        if open_ended and (len(words) == 1 or name not in COMMANDS or _needs_more(commands[-1])):
+            commands[-1] += " " + _as_typed(" ".join(lines), commands[-1])
+        else:
+            commands += lines
+            open_ended = len(words) == 1 and (name not in COMMANDS or COMMANDS[name][2] > 0)
+    return commands
+
+
+def _needs_more(command: str) -> bool:
+    name, *words = command.lower().split()
+    return name in COMMANDS and (len(words) < COMMANDS[name][1] or (name == "effect" and words[1:] == ["text"]))
+
+
+def _as_typed(argument: str, command: str) -> str:
+    """The shell took the quotes off a sign's text."""
+    name, *words = command.lower().split()
+    is_text = name == "effect" and words[1:2] == ["text"] and " " in argument and argument[0] not in "\"'"
+    quote = "'" if '"' in argument else '"'
+    return quote + argument + quote if is_text else argument
+
+
+def check(commands: list[str]) -> None:
+    """What can be known without the board: each command's name, and its number of words."""
+    for command in commands:
+        if cause := _mistake(command):
+            raise UserError(f"{command[:60]!r}: {cause}" + "; no command was sent" * (len(commands) > 1))
+
+
+def _mistake(command: str) -> str:
+    if not (command.isascii() and command.replace("\t", " ").isprintable()):
+        quotes = ", and with straight quotes" if any(quote in command for quote in "“”‘’") else ""
+        return f"a line must be plain ASCII text, with no control keys{quotes}"
+    name, *words = command.split()
+    if name.lower() not in COMMANDS:
+        return text.unknown("command", name, COMMANDS)
+    _, least, most = COMMANDS[name.lower()]
+    if len(words) < least or len(text.join_units(words)) > most:
+        return f"too {'few' if len(words) < least else 'many'} words; see `piolux console help {name.lower()}`"
+    return ""

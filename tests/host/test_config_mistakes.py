@@ -1,0 +1,183 @@
+"""Configs as new users write them: units, pasted text, keys in the wrong place, and what deserves a warning."""
+
+import dataclasses
+
+import pytest
+
+from piolux import text
+from piolux_host.cli import main
+from piolux_host.config import cautions, installation
+from piolux_host.config.boards import BoardType, require_micropython
+from piolux_host.errors import UserError
+
+STRIP = '[[output]]\nname = "a"\nchip = "ws2812b"\npin = 2\npixels = 10\n'
+GAINED = '[[output]]\nname = "s"\nchip = "sm16714pht"\npin = 3\npixels = 10\n'
+PLAYLIST = '[[playlist]]\nname = "e"\nsteps = [{{ preset = "dusk", {} }}]\n'
+
+
+def config(top="", end=""):
+    return installation.parse(f"{top}\n{STRIP}{end}").config
+
+
+def warnings(source):
+    return list(cautions.of(installation.parse(source)))
+
+
+@pytest.mark.parametrize(
+    "line, value",
+    [
+        ('max_ma = "2A"', 2000),
+        ('max_ma = "2.500 A"', 2500),
+        ('max_ma = "750 mA"', 750),
+        ('brightness = "50%"', 50),
+        ('brightness = "12.5\u00a0%"', 12.5),
+        ('fade = "2s"', 2),
+        ('fade = "1500ms"', 1.5),
+        ('fade = "2 min"', 120),
+        ("fade = 1.500", 1.5),
+        ("gamma = 2.200", 2.2),
+        ('watchdog_ms = "2s"', 2000),
+        ('clock_mhz = "133 MHz"', 133),
+        ("gamma\u00a0=\u202f2\u200b", 2),
+        ('board = "Pico W"', "pico_w"),
+        ('startup = ["fill\u00a0all red"]', ["fill all red"]),
+    ],
+)
+def test_a_value_reads_as_it_is_meant(line, value):
+    assert getattr(config(line), line.split()[0]) == value
+
+
+def test_every_table_takes_units():
+    bus = '[[output]]\nname = "d"\nchip = "dmx512"\npin = 4\npixels = 1\nbreak_us = "0.2 ms"\nmark_us = "20 µs"\n'
+    strip = 'balance = ["100%", "80 %", 70]\nchannel_ma = "0.013A"\nkelvin = "3000K"\n'
+    found = config(end=strip + bus + '[stream]\ntimeout = "1min"\n' + PLAYLIST.format('seconds = "1h", fade = "5s"'))
+    strip, bus = found.outputs
+    assert (strip.balance, strip.channel_ma, strip.kelvin) == ([100, 80, 70], [13] * 3, 3000)
+    assert (bus.break_us, bus.mark_us, found.stream_timeout) == (200, 20, 60)
+    assert found.playlists == {"e": [("dusk", 3600, 5)]}
+
+
+def test_the_console_reads_the_same_units():
+    assert text.integer("2A", "x", 0, 9999, "mA") == 2000 and text.number("50%", "x", 0, 100, "%") == 50
+    assert text.join_units(["17", "mA", "0.5", "A", "red", "s"]) == ["17mA", "0.5A", "red", "s"]
+    for word, message in (("1.000", "whole number"), ("2s", "9999 mA, not '2s'"), ("1,5A", "write 1.5A")):
+        with pytest.raises(ValueError, match=message):
+            text.integer(word, "x", 0, 9999, "mA")
+
+
+@pytest.mark.parametrize(
+    "top, message",
+    [
+        ("gamma = 2,2", "write: gamma = 2.2"),
+        ('gamma = "2,2"', "write 2.2"),
+        ("brightness = 50%", 'write: brightness = "50%"'),
+        ("max_ma = 2,5 A  # The supply", 'write: max_ma = "2.5 A"'),
+        ("max_ma = 2,000", "write: max_ma = 2000"),
+        ("max_ma = 2.000", "max_ma = 2.000 is ambiguous; write 2000 or 2"),
+        ('max_ma = "1.500 mA"', "ambiguous; write 1500"),
+        ('max_ma = "2V"', "to 1000000 mA, not '2V'"),
+        ("startup = [“effect all fire”]", 'straight quotes; write: startup = ["effect all fire"]'),
+        ("startup = [\n  ‘fill a red’,\n]", 'write: "fill a red",'),
+        ("startup = [\n  fill a red,\n]", 'write: "fill a red",'),
+        ('startup = [\n  "next"\n  "next"\n]', 'line 2: a mistake in \'"next"\'; write: "next",'),
+        ('startup = ["next"', 'write: startup = ["next"]'),
+        ('startup = "next", "live"', 'write: startup = ["next", "live"]'),
+        ("board: pico", 'write: board = "pico"'),
+        ("dither = yes", "write: dither = true"),
+        ("fade = .5;", "write: fade = 0.5"),
+        ("// a comment", "write: # a comment"),
+        ("max ma = 5", "write: max_ma = 5"),
+        ("pin = 3", "move it below that output's line [[output]]"),
+        ("hold = true", "such as [stream]"),
+        ('board = "pico3"', "did you mean 'pico' or 'pico2'"),
+    ],
+)
+def test_a_wrong_line_is_shown_mended(top, message):
+    with pytest.raises(UserError) as refusal:
+        config(top)
+    assert message in str(refusal.value) and "line " in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    "source, parts",
+    [
+        (STRIP + "brightness = 20", ["line 6", "move it above the first table"]),
+        (STRIP + "[stream]\ngamma = 2", ["line 7", "move it above the first table"]),
+        (STRIP.removeprefix("[[output]]\n"), ["line 1", "put a line [[output]] above"]),
+        (STRIP.replace("chip", "type"), ["line 3", "did you mean 'chip'?"]),
+        (STRIP.replace("pixels", "count"), ["line 5", "did you mean 'pixels'?"]),
+        (STRIP + "width = 5", ["line 6", "add a [[segment]]"]),
+        (STRIP + "clock = 5", ["line 6", "a key of these chips", "apa102"]),
+        (STRIP + "pixels = 5", ["line 6: 'pixels' is given twice, here and on line 5"]),
+        (STRIP + 'name = "b"', ["given twice", "its own line [[output]]"]),
+        (STRIP.replace("[[output]]", "[output]") * 2, ["line 6", "double brackets"]),
+        (STRIP.replace("]]", "]"), ["line 1", "write: [[output]]"]),
+        (STRIP.replace("= 10", "= 1.000"), ["line 5", "ambiguous; write 1000 or 1"]),
+        (STRIP.replace("ws2812b", "SM16714"), ["did you mean", "'sm16714p'", "'sm16714pht'"]),
+        (STRIP.replace("ws2812b", "ws2819"), ["did you mean", "'ws2811'", "'ws2812b'", "'ws2815'"]),
+        (GAINED + "gain = 17,5mA", ['write: gain = "17.5mA"']),
+        (STRIP + PLAYLIST.format("seconds = 5, fade = 30"), ["line 8", "30 s is longer than its step of 5 s"]),
+    ],
+)
+def test_a_message_names_the_cause(source, parts):
+    with pytest.raises(UserError) as refusal:
+        installation.parse(source)
+    assert [part for part in parts if part not in str(refusal.value)] == []
+
+
+def test_a_password_is_never_shown():
+    with pytest.raises(UserError, match="line 7: the password goes in straight quotes") as refusal:
+        installation.parse(STRIP + "[network]\npassword = opensesame")
+    assert "opensesame" not in str(refusal.value)
+
+
+def test_the_default_fade_is_cut_to_a_short_step():
+    assert config("fade = 30", PLAYLIST.format("seconds = 5")).playlists == {"e": [("dusk", 5, 5)]}
+
+
+@pytest.mark.parametrize(
+    "source, message",
+    [
+        (GAINED + "gain = 20", "line 6: the gain of 's' drives 26.5 mA"),
+        (GAINED + 'gain = ["5mA", "5mA", "30mA", "5mA"]', "drives 28.9 mA"),
+        ('startup = [\n"next",\n"gain all 20"]\n' + GAINED, "line 3: 'gain all 20' on 's' drives 26.5 mA"),
+        (GAINED + '[[preset]]\nname = "p"\ncommands = "gain s 31"', "line 8: 'gain s 31' on 's' drives 39.7 mA"),
+        (STRIP + GAINED + "max_ma = 500", "line 11: max_ma limits only 's' here, and leaves 'a' with no limit"),
+    ],
+)
+def test_what_is_risky_gets_a_warning(source, message):
+    (warning,) = warnings(source)
+    assert warning.startswith("warning: config, ") and message in warning
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        GAINED + 'gain = "20mA"',
+        STRIP + "max_ma = 500",
+        STRIP + "max_ma = 500\n" + GAINED,
+        STRIP + "max_ma = 500\n" + GAINED + "max_ma = 500",
+        "max_ma = 900\n" + STRIP + GAINED + "max_ma = 500",
+    ],
+)
+def test_what_is_plainly_meant_gets_none(source):
+    assert warnings(source) == []
+
+
+def test_a_board_has_a_rated_clock_and_an_oldest_micropython():
+    site = installation.parse("clock_mhz = 240\n" + STRIP)
+    board = BoardType("pico", site.board.facts | {"rated_clock_mhz": 200, "oldest_micropython": [1, 26]})
+    (warning,) = cautions.of(dataclasses.replace(site, board=board))
+    assert "line 1: 240 MHz is above the 200 MHz" in warning
+    require_micropython((1, 26, 0), "it", "", board)
+    with pytest.raises(UserError, match="has MicroPython 1.25.0, and piolux needs 1.26"):
+        require_micropython((1, 25, 0), "it", "", board)
+
+
+@pytest.mark.parametrize("line, suggestion", [("fill b red", "unknown output 'b'")])
+def test_calc_finds_a_mistake_in_startup(tmp_path, capsys, line, suggestion):
+    path = tmp_path / "c.toml"
+    path.write_text(f'startup = [\n  "fill a red",\n  "{line}",\n]\n' + STRIP)
+    assert main(["calc", str(path)]) == 2
+    complaint = capsys.readouterr().err
+    assert f"{path}, line 3: startup: '{line}'" in complaint and suggestion in complaint
