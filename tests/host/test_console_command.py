@@ -31,7 +31,7 @@ def test_arguments_run_until_the_first_refusal(rig, tcp):
         good = tool("piolux_host", "console", "--port", port.url, "fill strip 1 2 3", "status")
         bad = tool("piolux_host", "console", "--port", port.url, "set strip 1 4 5 6", "fill stirp red", "fill all red")
     assert (good.returncode, good.stdout[:3]) == (0, "ok\n") and good.stdout.endswith("faults: none\nok\n")
-    assert bad.returncode == 2 and bad.stderr.startswith("error: 'fill stirp red': unknown output")
+    assert bad.returncode == 2 and "error: 'fill stirp red': unknown output" in bad.stderr
     assert rig.lit("strip") == [[1, 2, 3], [4, 5, 6]]
 
 
@@ -96,7 +96,7 @@ def test_a_board_that_leaves_is_reported(rig):
         print("fill strip red", file=process.stdin, flush=True)
         assert process.stdout.readline() == "ok\n"
     _, complaint = process.communicate("status\n", timeout=60)
-    assert process.returncode == 2 and complaint.startswith("error: lost the board")
+    assert process.returncode == 2 and complaint.splitlines()[-1].startswith("error: lost the board")
 
 
 @pytest.mark.parametrize("name", ["/dev/ttyACM", "/dev/cu.usbmodem10", "COM"])

@@ -42,8 +42,10 @@ def run(args: argparse.Namespace) -> int:
             raise
         with progress.step("restarting the board"):
             remote.restart()
-            status = Console(transport.serial).ask("status")
+            status = ports.across_restart(transport.serial, lambda port: Console(port).ask("status"))
     print("\n".join(status[:-1]))
+    if loaded.config.stream_port and (name := ports.stream_port(transport.device_name)):
+        print(f"the port for streams is {name}")
     return int(status[-1] != "ok" or any(line.startswith("fault: ") for line in status))
 
 

@@ -106,5 +106,7 @@ def _type(board: Board, commands: list[str]) -> None:
 def _serve(board: Board, args: argparse.Namespace) -> int:
     with SerialPort(board, args.tcp) as port:
         print(f"serial port: {port.url}", flush=True)
+        if port.stream_url:
+            print(f"stream port: {port.stream_url}", flush=True)
         port.wait()
     return 1

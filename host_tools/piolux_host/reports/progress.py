@@ -25,8 +25,10 @@ def command() -> Iterator[None]:
 
 
 @contextmanager
-def step(doing: str, share_done: Callable[[], float] | None = None) -> Iterator[None]:
-    """Around work that prints nothing. Several short steps in a row count as one silence."""
+def step(doing: str, share_done: Callable[[], float] | None = None, *, afresh: bool = False) -> Iterator[None]:
+    """Around work that prints nothing. Several short steps in a row count as one silence, unless `afresh`."""
+    if afresh and _Silence.since is not None:
+        _Silence.since = time.monotonic()
     done = threading.Event()
     thread = threading.Thread(target=_tick, args=(doing, share_done, done), daemon=True)
     thread.start()

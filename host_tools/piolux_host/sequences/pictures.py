@@ -30,7 +30,7 @@ class Picture:
     def __init__(self, path: Path, width: int, height: int) -> None:
         self.path = path
         self._frames: list[Frame] = []
-        times_ms = []
+        times_ms: list[int] = []
         with _opened(path) as image:
             for frame in ImageSequence.Iterator(image):
                 if len(times_ms) == MAX_FRAMES:
@@ -106,4 +106,4 @@ def _resized(values: Frame, size: tuple[int, int]) -> Frame:
     """Each cell is the mean light of the area that it covers, so pixel art stays sharp and thin lines stay bright."""
     light = ((np.arange(256) / 255) ** _GAMMA).astype(np.float32)
     planes = [Image.fromarray(light[values[:, :, colour]]).resize(size, Image.Resampling.BOX) for colour in range(3)]
-    return np.rint(255 * np.stack(planes, axis=2) ** (1 / _GAMMA)).astype(np.uint8)
+    return np.rint(255 * np.stack([np.asarray(plane) for plane in planes], axis=2) ** (1 / _GAMMA)).astype(np.uint8)

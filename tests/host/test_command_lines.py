@@ -1,0 +1,51 @@
+"""How the arguments of `piolux console` become commands."""
+
+import shlex
+
+import pytest
+
+from install_rig import plugged
+from piolux import storage
+from piolux_host.cli import main
+from piolux_host.install.command_lines import from_arguments
+from rig import output
+
+
+@pytest.mark.parametrize(
+    "typed, commands",
+    [
+        ("preset save dusk", ["preset save dusk"]),
+        ("help save", ["help save"]),
+        ("fill all red", ["fill all red"]),
+        ("fill all '1 2 3'", ["fill all 1 2 3"]),
+        ("'fill all red' save", ["fill all red", "save"]),
+        ("'fill\u00a0all red' help save", ["fill all red", "help save"]),
+        ("reload status", ["reload", "status"]),
+        ("preset 'fill all red'", ["preset", "fill all red"]),
+        ("effect wall text 'Save  the date' speed=5", ['effect wall text "Save  the date" speed=5']),
+    ],
+)
+def test_words_without_quotes_are_one_command(typed, commands):
+    assert from_arguments(shlex.split(typed)) == commands
+
+
+@pytest.fixture
+def rig(boot):
+    return boot({"output": [output("s", "sm16714pht", 2, pixels=1)]})
+
+
+def test_a_preset_is_saved_and_the_power_on_show_is_kept(rig):
+    with plugged(rig.board) as port:
+        assert main(["console", *port, "preset", "save", "dusk"]) == main(["console", *port, "help", "save"]) == 0
+    assert "/presets/dusk.scene" in rig.board.files() and storage.STATE not in rig.board.files()
+
+
+@pytest.mark.parametrize(
+    "last, message",
+    [("stauts", "did you mean 'status'"), ("save dusk", "too many words"), ("fill s “red”", "straight quotes")],
+)
+def test_nothing_is_sent_unless_all_can_be(rig, capsys, last, message):
+    with plugged(rig.board) as port:
+        assert main(["console", *port, "fill s red", "save", last]) == 2
+    assert message in capsys.readouterr().err
+    assert storage.STATE not in rig.board.files() and rig.lit("s") == [[0, 0, 0, 0]]
