@@ -51,7 +51,7 @@ class Chip:
     @property
     def awake_ns(self) -> float:
         """The board time in which the CPU has not slept. Only the fast build counts it."""
-        return float(self.clock.nanos - self.mcu.core.asleep_ns)
+        return float(self.clock.nanos - self.mcu.core.asleep_ns)  # type: ignore[attr-defined]
 
     def skip(self, ms: float) -> None:
         """Put the timer forward, as if that long had passed with nothing on the wires."""

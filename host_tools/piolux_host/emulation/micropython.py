@@ -7,6 +7,7 @@ from rp2040py.device.load_flash import decode_block
 from rp2040py.peripherals.vreg_and_chip_reset import HAD_POR
 
 from piolux_host.bundling import bundle
+from piolux_host.bundling.linker import snippets
 from piolux_host.config.boards import FLASH_START, BoardType
 from piolux_host.emulation.board import Board, BoardError
 from piolux_host.emulation.usb_host import UsbHost
@@ -46,6 +47,7 @@ class MicroPythonBoard(Board):
         self.filesystem[: len(filesystem)] = filesystem
         self.usb = UsbHost(mcu, self.received)
         self.resets = 0
+        self._translate = snippets.translator(self.files)  # The source's names are shortened on the board.
         self._raw = False
         mcu.watchdog.on_watchdog_trigger = self._on_watchdog
         self.wires.after_reset()
@@ -90,7 +92,7 @@ class MicroPythonBoard(Board):
             self.usb.send(b"\r\x01")
             self.run_until(lambda: self.received.endswith(_RAW_PROMPT), timeout_ms)
         self.received.clear()
-        self.usb.send(code.encode() + b"\x04")
+        self.usb.send(self._translate(code).encode() + b"\x04")
         self.run_until(lambda: self.received.endswith(b"\x04>"), timeout_ms)
         self._raw = True
         printed, raised, _ = self.received[2:].decode(errors="replace").replace("\r\n", "\n").split("\x04")
