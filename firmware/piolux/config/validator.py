@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterable
 
 VERSION = 1
-TABLES = "output segment preset playlist stream dmx_in network web schedule"
+TABLES = "output segment preset playlist stream dmx_in network web schedule clock"
 KEYS = "version board brightness gamma dither max_ma clock_mhz watchdog_ms button fade startup " + TABLES
 STREAM_KEYS = "timeout hold outputs second_port"
 
@@ -72,7 +72,7 @@ def _optional_tables(top: Table, config: Config) -> None:
         config.network = load("piolux.config.network", "check")(top, config)
     if "web" in top:
         config.web = load("piolux.config.web", "check")(top, config)
-    if "schedule" in top:
+    if "schedule" in top or "clock" in top:
         config.schedule = load("piolux.config.schedule", "check")(top, config)
 
 

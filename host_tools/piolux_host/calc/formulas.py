@@ -23,6 +23,7 @@ class Result:
     figures: dict[str, tuple[float | str, str]] = field(default_factory=dict)
     faults: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    appendix: list[str] = field(default_factory=list)  # Lines to print as they are, at the end.
 
     def add(self, name: str, value: float, unit: str, low: float = -np.inf, high: float = np.inf) -> None:
         self.figures[name] = (value, unit)

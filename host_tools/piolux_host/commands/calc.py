@@ -12,6 +12,7 @@ from piolux_host.config import installation
 from piolux_host.config.quantities import quantity
 from piolux_host.errors import UserError
 from piolux_host.reports.text import format_table
+from piolux_host.schedule.week import coming_week
 from piolux_host.simulation import rehearsal
 
 _OHM_SPELLINGS = "ohms?|R|Ω"
@@ -51,7 +52,7 @@ def run(args: argparse.Namespace) -> int:
     rows = [(name, f"{_rounded(value)} {unit}") for name, (value, unit) in result.figures.items()]
     notes = [f"note: {note}" for note in result.notes]
     faults = [f"OUT OF RATING: {fault}" for fault in result.faults]
-    print("\n".join(format_table(rows) + notes + faults))
+    print("\n".join(format_table(rows) + notes + faults + result.appendix))
     return 1 if faults else 0
 
 
@@ -64,6 +65,7 @@ def _config(args: argparse.Namespace) -> Result:
     lacking = rehearsal.check_for_update(loaded, {})
     result = figures.figures(loaded)
     result.notes += [f"unless it is added with --add or is on the board: {mistake}" for mistake in lacking]
+    result.appendix += coming_week(loaded.config)
     return result
 
 

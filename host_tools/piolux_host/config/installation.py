@@ -15,6 +15,7 @@ from piolux_host.config import cautions, ledmap, misplaced
 from piolux_host.config.boards import BoardType, all_boards
 from piolux_host.config.toml_file import TomlFile
 from piolux_host.errors import UserError
+from piolux_host.schedule.prepare import prepared
 from piolux_host.textfile import read_text
 
 MAX_BYTES = 256 * 1024
@@ -33,7 +34,7 @@ class Installation:
     def stored(self) -> bytes:
         """The config as the board keeps it."""
         raw = {key: value for key, value in self.raw.items() if key.lower() != "version"}
-        return json.dumps({"version": VERSION, **raw}, separators=(",", ":"), ensure_ascii=False, default=str).encode()
+        return json.dumps({"version": VERSION, **raw}, separators=(",", ":"), ensure_ascii=False).encode()
 
 
 def load(path: Path) -> Installation:
@@ -55,6 +56,7 @@ def parse(text: str, source: str = "config", folder: Path = Path()) -> Installat
 
 
 def check(raw: dict[str, Any]) -> Installation:
+    raw = prepared(raw)
     config = validate(raw, all_boards())
     board = all_boards()[config.board]
     if config.clock_mhz and not _pll_reaches(config.clock_mhz):

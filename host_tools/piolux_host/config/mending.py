@@ -39,7 +39,7 @@ def _given_twice(lines: list[str], number: int, cause: str) -> str:
     line = lines[number - 1].strip()
     if line.startswith("[") and re.match("cannot (declare|overwrite|mutate)", cause):
         name = line.partition("#")[0].strip("[] ")
-        if name.lower() in ("output", "segment", "preset", "playlist"):
+        if name.lower() in ("output", "segment", "preset", "playlist", "schedule"):
             return f"each {name} starts with the line [[{name}]], in double brackets"
         return f"[{name}] is given twice; put its keys in one table"
     key = key_of(line)

@@ -7,6 +7,7 @@ import time
 from serial import Serial
 
 from piolux_host.errors import UserError
+from piolux_host.schedule.clock import time_command
 
 _VOID = b"\x1b\r\r"  # The console refuses a line with Escape in it, such as one that someone left unfinished.
 _RESUME = b'run() if "app" in globals() else __import__("machine").soft_reset()\r'
@@ -18,13 +19,16 @@ class Console:
     def __init__(self, port: Serial) -> None:
         self._port = port
         self._said: list[str] = []
-        if self._greet():
-            return
+        if not self._greet():
+            self._resume()
+        self.ask(time_command())  # For a schedule, on a board with no other source of the time.
+
+    def _resume(self) -> None:
         print("the board is at the REPL; starting the controller", file=sys.stderr)
-        port.write(_RESUME)
+        self._port.write(_RESUME)
         self._said.clear()
         if not self._greet():
-            raise UserError(f"piolux does not start on the board at {port.port}; {self._cause()}")
+            raise UserError(f"piolux does not start on the board at {self._port.port}; {self._cause()}")
 
     def _cause(self) -> str:
         complaints = [line for line in self._said if line.startswith("error: ") or "Error" in line]

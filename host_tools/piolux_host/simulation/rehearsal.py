@@ -6,6 +6,7 @@ The validator sees `startup` and presets as text; only the firmware's console kn
 import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
 
 from piolux import storage, text
 from piolux.chips.spec import ConfigError
@@ -78,12 +79,19 @@ def portable(files: Mapping[str, bytes]) -> dict[str, bytes]:
 
 
 def _emulated(installation: Installation) -> Installation | None:
-    if installation.board.facts["emulation"] != "none":
-        return installation
+    """The installation on a board that is emulated, without what commands do not depend on: network and clock chip."""
+    dropped = {"network", "web"} | ({"board"} if installation.board.facts["emulation"] == "none" else set())
+    raw = _without(installation.raw, dropped)
+    if "clock" in raw:
+        raw["clock"] = _without(raw["clock"], {"ntp", "ds3231"})
     try:
-        return check_config({key: value for key, value in installation.raw.items() if key.lower() != "board"})
+        return check_config(raw)
     except ConfigError:
         return None
+
+
+def _without(table: dict[str, Any], keys: set[str]) -> dict[str, Any]:
+    return {key.lower(): value for key, value in table.items() if key.lower() not in keys}
 
 
 def _mistakes(board: Board, installation: Installation, files: Mapping[str, bytes]) -> Iterator[str]:
@@ -93,17 +101,27 @@ def _mistakes(board: Board, installation: Installation, files: Mapping[str, byte
         for name, _, _ in steps:
             presets.setdefault(name, f"playlist {playlist}: ")
     for name, place in presets.items():
-        reply = board.command(f"preset {name} 0")
-        if reply.startswith("error: "):
-            yield place + reply.removeprefix("error: ")
-        yield from _faults(board)
+        yield from _try(board, f"preset {name} 0", place)
+    for number, lines in enumerate(_scheduled(installation), 1):
+        for line in lines:
+            yield from _try(board, line, f"schedule {number}: {text.shown(line)}: ")
     folder, suffix = storage.EFFECTS
     for path in files:
         if path.startswith(folder + "/"):
-            reply = board.command(f"effect all {path.removeprefix(folder + '/').removesuffix(suffix)}")
-            if reply.startswith("error: "):
-                yield reply.removeprefix("error: ")
-            yield from _faults(board)
+            yield from _try(board, f"effect all {path.removeprefix(folder + '/').removesuffix(suffix)}", "")
+
+
+def _scheduled(installation: Installation) -> list[list[str]]:
+    schedule = installation.config.schedule
+    return [entry.commands for entry in schedule.entries] if schedule else []
+
+
+def _try(board: Board, line: str, place: str) -> Iterator[str]:
+    if not line.replace("\t", " ").isprintable():
+        yield place + "a command must be one line of plain text"
+    elif (reply := board.command(line)).startswith("error: "):
+        yield place + reply.removeprefix("error: ")
+    yield from _faults(board)
 
 
 def _with_line(installation: Installation, mistake: str) -> str:
@@ -114,6 +132,8 @@ def _with_line(installation: Installation, mistake: str) -> str:
         lists.append((f"preset {name}", ("preset", index, "commands"), lines))
     for index, (name, steps) in enumerate(config.playlists.items()):
         lists.append((f"playlist {name}", ("playlist", index, "steps"), [step[0] for step in steps]))
+    for index, lines in enumerate(_scheduled(installation)):
+        lists.append((f"schedule {index + 1}", ("schedule", index, "commands"), lines))
     for title, place, lines in lists:
         if mistake.startswith(f"{title}: "):
             return file.at(*place, next((line for line in lines if text.shown(line) in mistake), "")) + mistake
