@@ -1,6 +1,5 @@
 """Start piolux at power-on. `piolux deploy` also runs this file, under another name, for `finish_deploy`."""
 
-import gc
 import json
 import os
 import sys
@@ -23,15 +22,17 @@ def finish_deploy() -> None:
 
 
 if __name__ == "__main__":
+    micropython.kbd_intr(-1)  # A running stream may hold 0x03; a real Ctrl-C waits for the console.
     try:
         finish_deploy()
     except Exception as error:
         print("error: the last deploy is unfinished (%r); free some space and deploy again" % error)
-    if sys.implementation.version[:2] < (1, 25):
-        print("error: piolux needs MicroPython 1.25 or later; flash a new image with `piolux flash`")
-    else:
-        micropython.kbd_intr(-1)  # A running stream may hold 0x03; a real Ctrl-C waits for the console.
-        gc.threshold(20_000)  # Collect early: what lives then stays packed, and leaves room for large buffers.
-        from piolux.app import main
+    try:
+        if sys.implementation.version[:2] < (1, 25):
+            print("error: piolux needs MicroPython 1.25 or later; flash a new image with `piolux flash`")
+        else:
+            from piolux.app import main
 
-        main(globals())
+            main(globals())
+    finally:
+        micropython.kbd_intr(3)

@@ -1,11 +1,14 @@
 """Power-on, the main loop, and the way to the REPL and back."""
 
+import gc
+
 import micropython
 from micropython import const
 
-from piolux.control import commands
+from piolux import modules
+from piolux.control.commands import COMMANDS, Commands
 from piolux.control.console import Console
-from piolux.engine.loop import Controller
+from piolux.engine.loop import Engine
 from piolux.hw import claims, system
 
 TYPE_CHECKING = False
@@ -13,46 +16,62 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
 _CTRL_C = const(3)
+_GARBAGE_BYTES = const(20_000)
 
 
 class App:
     def __init__(self) -> None:
         self._watchdog = system.Watchdog()
-        self.controller = Controller(self._watchdog)
-        self.controller.reloading = True
         self.console = Console()
+        self.engine = Engine(self._watchdog)
+        self.engine.restarting = True
+        self._own_modules = modules.loaded()
 
-    def _reload(self) -> None:
+    def _restart(self) -> None:
+        """Start from the config, in a heap as empty as at power-on, so that the same buffers fit."""
         self._watchdog.stop()  # Slow DMX packets may take seconds to end.
-        self.controller.deinit()
-        self.controller = Controller(self._watchdog)
-        self.controller.start()
+        self.engine.deinit()
+        engine = self.engine = Engine(self._watchdog)
+        commands = self.commands = Commands(engine)
+        self.console.attach(engine, commands.execute, None, None)
+        modules.unload_all_but(self._own_modules)
+        gc.collect()
+        gc.threshold(_GARBAGE_BYTES)  # Collect early, so that what lasts stays packed. A show would pause for that.
+        try:
+            modules.load("piolux.assembly", "assemble")(engine, commands, self.console)
+        finally:
+            modules.unload_setup()
+            gc.threshold(-1)
+        gc.collect()
+        engine.resume()
 
     def run(self) -> None:
         """Run the show and the console until Ctrl-C. The outputs keep their last frame."""
         try:
             micropython.kbd_intr(-1)  # A 0x03 may be pixel data.
-            self.controller.resume()
+            self.engine.resume()
             while True:
-                if self.controller.reloading:
-                    self._reload()
-                claims.watch(False)
-                controller, console = self.controller, self.console
-                while not controller.reloading:
-                    try:
-                        console.serve(controller, controller.step())
-                    except MemoryError:
-                        console.forget()
-                        controller.fault("too little RAM for the console")
+                if self.engine.restarting:
+                    self._restart()
+                claims.watcher.watch(False)
+                self._serve()
         except KeyboardInterrupt:
             pass
         finally:
             self._watchdog.stop()
-            claims.watch(True)
+            claims.watcher.watch(True)
             micropython.kbd_intr(_CTRL_C)
-        for bank in self.controller.banks:
-            while bank.transport.queued:
-                bank.transport.pump()
+        for bank in self.engine.banks:
+            self.engine.guard(bank.transport.await_start)
+
+    def _serve(self) -> None:
+        engine, console = self.engine, self.console
+        while not engine.restarting:
+            try:
+                console.serve(engine.step())
+            except MemoryError:
+                console.forget()
+                engine.report("too little RAM for the console")
 
     def function(self, name: str) -> "Callable[..., None]":
         """A command as a Python function: `effect("all", "fire", speed=50)`."""
@@ -61,11 +80,11 @@ class App:
             words = [name]
             for value in values:
                 words += [str(one) for one in (value if isinstance(value, (list, tuple)) else [value])]
-            reply = self.controller.execute(" ".join(words + ["%s=%s" % pair for pair in options.items()]))
-            if self.controller.reloading:
-                self._reload()
+            reply = self.commands.execute(" ".join(words + ["%s=%s" % pair for pair in options.items()]))
+            if self.engine.restarting:
+                self._restart()
                 self._watchdog.stop()
-            self.controller.flush()
+            self.engine.flush()
             if reply:
                 print(reply)
 
@@ -78,7 +97,8 @@ def main(names: dict[str, object]) -> None:
     names.update(app=app, run=app.run)
     try:
         app.run()
-    finally:  # Not before: they take 2 KB.
-        for name in commands.COMMANDS:
-            names[name] = app.function(name)
+    finally:  # Made only when the REPL opens, since the functions take 2 KB of heap.
+        for name in COMMANDS:
+            if name not in ("time", "json"):  # Those names belong to MicroPython's modules.
+                names[name] = app.function(name)
     print('piolux: the commands are functions here, as in fill("all", "red"); run() resumes the show')

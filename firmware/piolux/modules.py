@@ -20,3 +20,34 @@ def unload(*modules: str) -> None:
         inside = module + "."
         for name in [name for name in sys.modules if name.startswith(inside)]:
             del sys.modules[name]
+
+
+def unload_setup() -> None:
+    """Forget the code that sets outputs up or changes their settings. A running show needs none of it."""
+    unload(
+        "piolux.assembly",
+        "piolux.control.commands.gain",
+        "piolux.control.commands.commission",
+        "piolux.engine.setup",
+        "piolux.hw.transport_setup",
+        "piolux.hw.pio_setup",
+        "piolux.hw.long_message",
+        "piolux.hw.sm16227_register",
+        "piolux.chips.framing",
+        "piolux.chips.programs",
+        "piolux.chips.gain",
+        "piolux.chips.gain_words",
+        "piolux.chips.sm17500p.commissioning",
+        "piolux.chips.sm17500p.command_stream",
+    )
+
+
+def loaded() -> set[str]:
+    return set(sys.modules)
+
+
+def unload_all_but(kept: set[str]) -> None:
+    """Give the heap back the shape that it had when `loaded` returned these."""
+    for module in sorted(set(sys.modules) - kept, reverse=True):
+        if module.startswith("piolux."):
+            unload(module)

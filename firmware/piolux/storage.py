@@ -12,6 +12,7 @@ CONFIG, BOARD, RESTING_LEVELS = "/config.json", "/board.json", "/resting.json"
 STATE, SCENE_VERSION = "/state.scene", 1
 PRESETS, PLAYLISTS = ("/presets", ".scene"), ("/playlists", ".json")
 SEQUENCES, EFFECTS = ("/sequences", ".seq"), ("/effects", ".py")
+PALETTES = ("/palettes", ".json")
 MAX_JSON_BYTES = 32768
 _TEMPORARY = "/writing.tmp"
 _ENOSPC = 28

@@ -17,6 +17,13 @@ def shown(value: object) -> str:
     return text if len(text) <= 40 else text[:37] + "..."
 
 
+def describe(error: BaseException) -> str:
+    """An exception as the cause in an error or a fault."""
+    if isinstance(error, MemoryError):
+        return "too little RAM (%s)" % error
+    return str(error) if isinstance(error, ValueError) else repr(error)
+
+
 def _pairs(word: str) -> set[str]:
     return {("^" + word + "$")[i : i + 2] for i in range(len(word) + 1)} | set(word)
 

@@ -61,7 +61,7 @@ def test_4096_slots_at_each_rate_fast_and_slow(boot):
 def test_the_image_takes_4096_slots_and_allocates_nothing(boot, image):
     rig = boot(config(address=4085), "micropython")
     check_rates(rig, [765_000])
-    rig.board.execute("import gc, time\nstep = app.controller.step")
+    rig.board.execute("import gc, time\nstep = app.engine.step")
     rig.wires.drive(PIN, waves.dmx(noise(2, 2, 4096), baud=765_000))
     loop = """
 def steady():
@@ -69,7 +69,7 @@ def steady():
     before, begun = gc.mem_alloc(), time.ticks_ms()
     while time.ticks_diff(time.ticks_ms(), begun) < 110:
         time.sleep_ms(step())
-    print(gc.mem_alloc() - before, app.controller.sources[0].status())
+    print(gc.mem_alloc() - before, app.engine.task('dmx in').status())
 steady()"""
     reply = rig.board.execute(loop)
     assert reply.startswith("0 ") and "; 1 packets" not in reply
@@ -232,7 +232,7 @@ def test_an_absent_cpu_is_an_overrun(boot):
     rig = boot(config())
     rig.board.execute("import time")
     rig.wires.drive(PIN, waves.dmx([[0x55] * 4096, [5] * 4096], baud=750_000))
-    rig.board.execute("time.sleep_ms(45)\nfor _ in range(90): app.controller.step(); time.sleep_ms(1)")
+    rig.board.execute("time.sleep_ms(45)\nfor _ in range(90): app.engine.step(); time.sleep_ms(1)")
     assert "1 packets, 0 other start codes, 0 framing errors, 0 cut, 1 overruns" in rig.board.execute("status()")
     assert history(rig, "a")[-2:] == shown([5] * 12)
 

@@ -96,7 +96,7 @@ def test_the_program_measures_alike_on_both_emulators(boot):
     runs = [(index & 1, samples * SAMPLE_NS) for index, samples in enumerate(lengths)]
     rig = boot({"output": [output("a", "ws2811", 2, pixels=1)], "dmx_in": {"pin": PIN}})
     play(rig, [(1, 1e6)])
-    capture = "app.controller.sources[0]._capture"
+    capture = "app.engine.task('dmx in')._capture"
     start = int(rig.board.execute(f"print({capture}.head())"))
     play(rig, runs)
     ours = rig.board.execute(f"print(*{capture}.ring[{start} : {capture}.head()])").split()

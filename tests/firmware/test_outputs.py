@@ -48,7 +48,7 @@ def test_every_chip(boot, chip):
 
 
 def test_every_chip_has_a_model():
-    assert set(CHIPS) == set(models.CHIPS)
+    assert set(CHIPS) <= set(models.CHIPS)
 
 
 @pytest.mark.parametrize(

@@ -63,14 +63,14 @@ def second_opinion(program, words, levels):
 def test_same_pulses(boot, tables):
     rig = boot({"startup": "effect all gradient palette=party", "output": tables})
     words, machine = [], rig.board.chip.mcu.pio[0].machines[0]
-    rig.board.execute("app.controller.banks[0].transport.wait()")
+    rig.board.execute("app.engine.banks[0].transport.wait()")
     framing = rig.installation.plan.banks[0]
     if framing.looping:
-        rig.board.execute("t = app.controller.banks[0].transport; t._finish(); t._machine.drain(); t._started = False")
+        rig.board.execute("t = app.engine.banks[0].transport; t.finish(); t.started = False")
     rig.wires.clear()
     push = machine.tx_fifo.push
     machine.tx_fifo.push = lambda word: (words.append(word), push(word))
-    rig.board.execute("app.controller.banks[0].flush()")
+    rig.board.execute("app.engine.banks[0].flush()")
     rig.board.run(3)
     pins = [pin for spec in rig.specs.values() for _, pin, _ in spec.pins]
     levels = sum(rig.wires.trace(pin).initial << pin for pin in pins)

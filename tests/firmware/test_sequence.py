@@ -107,7 +107,7 @@ def spin(player):
     micropython.heap_unlock()
     print(player.status())
 play("noise")
-spin(app.controller.sources[-1])
+spin(app.engine.task('player'))
 """
 
 
@@ -191,7 +191,7 @@ def test_it_goes_on_after_a_stay_at_the_repl(boot):
     rig = boot(CONFIG, files=FILES)
     rig.board.execute('play("steps")')
     assert rig.lit("a")[0] == [1, 1, 2]
-    rig.board.execute("app.controller.step(); import time; time.sleep_ms(3000); app.controller.step()")
+    rig.board.execute("app.engine.step(); import time; time.sleep_ms(3000); app.engine.step()")
     assert rig.board.execute("status()").count("frame 1 of 5, 20 ms each, 0 dropped") == 1
 
 

@@ -41,6 +41,19 @@ def currents_ma(spec: "Spec", codes: tuple[int, ...]) -> list[float]:
     if spec.channel_ma or not (gain and gain.ma):
         full = spec.channel_ma or [spec.chip.ma] * spec.colours
         return [ma * (codes[0] / 31 if len(codes) == 1 else 1) for ma in full]
+    return _table_ma(spec, gain, codes)
+
+
+def describe(spec: "Spec", codes: tuple[int, ...]) -> str:
+    """The codes, and the currents where a source gives them."""
+    words = "gain " + " ".join([str(code) for code in codes])
+    if not (spec.chip.gain and spec.chip.gain.ma):
+        return words
+    currents = ["%.1f" % ma for ma in _table_ma(spec, spec.chip.gain, codes)]
+    return "%s (%s mA)" % (words, " ".join(currents if len(set(currents)) > 1 else currents[:1]))
+
+
+def _table_ma(spec: "Spec", gain: Gain, codes: tuple[int, ...]) -> list[float]:
     table = scaled_table(gain, codes[3]) if spec.chip_name == "sm16726" else gain.ma
     return [table[code] for code in codes[: spec.colours]]
 

@@ -29,7 +29,7 @@ def parse(spec: "Spec", values: "Sequence[object]", present: tuple[int, ...]) ->
     if len(words) > count:
         choices = [_code(words[count], 4, SM16726_OVERALL_MA)]
     else:  # Currents may need another overall gain; codes keep the present one.
-        choices = [present[3]] + ([2, 0, 1, 3] if all(word.endswith("ma") for word in words) else [])
+        choices = [present[3]] + ([2, 0, 1, 3] if all(_is_current(word) for word in words) else [])
     for choice in choices:
         try:
             return tuple(_code(word, 8, scaled_table(gain, choice)) for word in words[:count]) + (choice,)
@@ -39,13 +39,17 @@ def parse(spec: "Spec", values: "Sequence[object]", present: tuple[int, ...]) ->
     raise ValueError(first + " at an overall gain of %g mA" % SM16726_OVERALL_MA[choices[0]])
 
 
+def _is_current(word: str) -> bool:
+    return word.endswith("a") and word[:2] != "0x"
+
+
 def _code(word: str, codes: int, table: tuple[float, ...]) -> int:
-    if not word.endswith("ma"):
+    if not _is_current(word):
         return text.integer(word, "a gain code", 0, codes - 1)
     if not table:
         raise ValueError("the currents of this chip are not known; give a code from 0 to %d" % (codes - 1))
     # Tables are rounded to 0.1 mA, and a datasheet may call 39.7 mA "40".
-    ma = text.decimal(word[:-2])
+    ma = text.quantity(word, "mA")
     if ma is None or not min(table) - 0.05 <= ma <= max(table) + 0.35:
-        raise ValueError("a current must be %.1f to %.1f mA, not %s" % (min(table), max(table), text.shown(word)))
+        raise ValueError(text.wrong_number(word, "a current", "%.1f to %.1f" % (min(table), max(table)), "mA"))
     return max((table[code], code) for code in range(codes) if table[code] <= ma + 0.051)[1]

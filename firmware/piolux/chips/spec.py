@@ -35,6 +35,7 @@ class Chip:
     """`timing` of an RZ chip is (least and most T0H, least and most T1H, period) in ns.
 
     `word` of a clocked chip is its bits per pixel, `ma` the current of a channel that has no known gain.
+    With `series`, a pixel's colours share one current.
     """
 
     def __init__(
@@ -51,6 +52,7 @@ class Chip:
         max_hz: int = 0,
         slots: int = 0,
         ma: float = 20,
+        series: bool = False,
     ) -> None:
         self.kind = kind
         self.order = order
@@ -63,6 +65,7 @@ class Chip:
         self.max_hz = max_hz
         self.slots = slots
         self.ma = ma
+        self.series = series
 
 
 class ConfigError(ValueError):
@@ -113,6 +116,7 @@ class Spec:
     skip = 0
     group = 1
     reverse = rgb_input = False
+    series: "bool | None" = None  # None leaves it to the chip.
 
     clock: int
     clock_hz: int
@@ -141,6 +145,14 @@ class Spec:
     def leds(self) -> int:
         """The pixels on the wire, which include the skipped ones and every member of a group."""
         return self.skip + self.pixels * self.group
+
+    def in_series(self) -> bool:
+        return self.chip.series if self.series is None else self.series
+
+    def frame_bytes(self, aligned: bool = False) -> int:
+        """The RAM for its still pixels; `aligned` rounds that up to whole words."""
+        size = self.channels * (2 if self.bits > 8 else 1)
+        return size + -size % 4 if aligned else size
 
     def input_bytes(self) -> int:
         """What one pixel takes of a stream, a sequence or DMX input."""

@@ -40,7 +40,7 @@ CHIPS = {
     "sm16714p": Chip(RZ, "rgbw", timing=(250, 350, 550, 650, 1250), gain=Gain(5, (12,) * 4, "3210"), ma=40),
     "sm16825e": Chip(RZ, "rgbwy", bits=16, gain=Gain(5, (0,) * 5, "01234", "0011111"), ma=100),
     "ws2812b": _WS2812,
-    "ws2815": _WS2812,
+    "ws2815": Chip(RZ, "grb", timing=_WS2812.timing, reset_us=300, series=True),
     "ws2811": Chip(RZ, timing=(220, 380, 580, 1000, 1250), reset_us=350),
     "sk6812": Chip(RZ, "grbw", timing=(250, 400, 650, 1000, 1250)),
     "sm16716": Chip(CLOCKED, word=25, max_hz=30_000_000, reset_us=0),

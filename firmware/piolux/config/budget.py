@@ -1,56 +1,216 @@
-"""The heap that a config takes on the board, beyond the firmware's own.
+"""The one RAM budget, for host and board: what a config takes of the heap, and which features have room beside it.
 
-The sizes of objects and code are measured on the Pico and rounded up. tests/firmware/test_memory.py runs
-configs of several shapes at the most pixels that this estimate allows.
+Everything that lasts is counted here and taken once, at the start. The sizes of code and objects are measured on
+the real images and rounded up; tests/firmware/test_memory.py runs configs of several shapes at their limit.
 """
 
 from piolux.chips.framing.base import ceil_div
-from piolux.config.records import MAX_PIECE, overlap
+from piolux.config.records import MAX_PIECE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Sequence
+    from typing import Any
+
     from piolux.chips.framing.base import Framing
     from piolux.chips.spec import Spec
-    from piolux.config.records import Config, Run
+    from piolux.config.records import Config, Zone
 
-_OUTPUT, _COLOUR, _OWN_LIMIT = 700, 40, 260
-_BANK, _CODE_OF_A_KIND, _LINEAR_TABLE = 1600, 3000, 2048
-_ROW, _PLACED_ROW, _SEGMENT, _PART = 240, 300, 160, 64
+_INTERPRETER_IN_RAM = 12_288  # What MicroPython takes from the heap from 1.29 on, by its source.
+
+# Code, with every command and effect that stays once it has been used.
+_CORE = 85_000
+_FADE_CODE, _STREAM_CODE, _PLAYER_CODE, _ROUTE_CODE, _MAP_CODE = 2000, 10_000, 7000, 2000, 2000
+_NETWORK, _WEB, _SCHEDULE, _SECOND_PORT = 15_000, 20_000, 4000, 6000
+# Left free: for a command's words and reply, open files, palettes, and code that is loaded for a moment.
+_WORKING = 17_000
+
+# Objects.
+_OUTPUT, _SECTION, _SHADE_JOB, _OWN_LIMIT, _BANK, _GAMMA_TABLE = 600, 130, 40, 260, 1300, 2048
+_SEGMENT, _PART, _LAYER, _PIECE, _PLACED_PIECE, _ROUTE_STEP = 200, 40, 300, 56, 104, 36
 _ENTRY = 48  # A name, command or step, apart from its text.
+_SEQUENCE_PAGE = 1024
+_STREAM_SPARE = 4  # Senders round a frame up to whole pixels.
+
+_ADVICE = {
+    "pixels": "use fewer pixels",
+    "segments and matrices": "use fewer or smaller segments",
+    "presets and playlists": "store presets with `preset save` instead, where they take no RAM",
+}
 
 
-def footprint(config: "Config", banks: "list[Framing]") -> int:
+class Budget:
+    """`needed` of the `heap` must be there for the config to start; `parts` say what it is for.
+
+    What is left goes to features. `rooms` are their buffers, as (bytes, jobs), and `notes` name what has none.
+    """
+
+    def __init__(
+        self,
+        config: "Config",
+        banks: "list[Framing]",
+        board: "dict[str, Any]",
+        sequences: "Sequence[int]",
+        version: "Sequence[Any]",
+    ) -> None:
+        self._config = config
+        self.heap = board["heap_bytes"] - (_INTERPRETER_IN_RAM if list(version)[:2] >= [1, 29] else 0)
+        self.parts = [
+            ("pixels", _pixels(config, banks)),
+            ("segments and matrices", _segments(config)),
+            ("presets and playlists", _presets(config)),
+            ("DMX input", config.dmx_in.ram if config.dmx_in else 0),
+            ("the network", _network(config)),
+            ("the web page", _WEB if config.web else 0),
+            ("the schedule", _SCHEDULE if config.schedule else 0),
+            ("the second USB port", _SECOND_PORT if config.stream_port else 0),
+        ]
+        self.needed = sum([size for _, size in self.parts])
+        self.available = self.heap - _CORE - _WORKING
+        if self.needed > self.available:
+            raise config.origin.error("", self._refusal(board["title"], version))
+        self.left = self.available - self.needed
+        self.rooms: list[tuple[int, tuple[str, ...]]] = []
+        self.notes: list[str] = []
+        self._grant_features(sequences)
+
+    def _refusal(self, title: str, version: "Sequence[Any]") -> str:
+        parts = sorted([part for part in self.parts if part[1]], key=lambda part: -part[1])
+        shares = ", ".join(["%d for %s" % (size, what) for what, size in parts])
+        message = "this needs %d bytes of RAM (%s), and the %s with MicroPython %d.%d has %d for it; %s"
+        advice = _ADVICE.get(parts[0][0], "use fewer pixels, or do without " + parts[0][0])
+        return message % (self.needed, shares, title, version[0], version[1], self.available, advice)
+
+    def _grant(self, size: int) -> bool:
+        if size > self.left:
+            return False
+        self.left -= size
+        return True
+
+    def _grant_features(self, sequences: "Sequence[int]") -> None:
+        """In the order in which a user would miss them. Two pairs share a buffer unless there is RAM for both."""
+        config = self._config
+        frames = sum([spec.frame_bytes(aligned=True) for spec in config.outputs])
+        self.sequence_bytes = 0
+        for width in sorted(sequences, reverse=True):
+            if self._grant(_PLAYER_CODE + _ROUTE_CODE + _SEQUENCE_PAGE + width):
+                self.sequence_bytes = width
+                break
+        if self.sequence_bytes < max([0] + list(sequences)):
+            most = max(self.sequence_bytes, self.left - _PLAYER_CODE - _ROUTE_CODE - _SEQUENCE_PAGE, 0)
+            self.notes.append("there is no RAM for sequences of more than %d channels" % most)
+        sequence = self.sequence_bytes and _SEQUENCE_PAGE + self.sequence_bytes
+
+        line = _scratch(config)
+        self.fades = self._grant(_FADE_CODE + frames + line + _fading(config))
+        fade = frames if self.fades else 0
+        if self.fades:
+            self.rooms.append((line, ("mix",)))
+        else:
+            self.notes.append("there is no RAM for cross-fades, so presets cut in")
+
+        wanted = config.input_bytes(config.stream_outputs) + _STREAM_SPARE
+        stream = 0
+        if self._grant(_STREAM_CODE + _routes(config, config.stream_outputs)):
+            stream = min(wanted, fade + self.left)
+            self._grant(max(0, stream - fade))
+        self.stream_bytes = max(0, stream - _STREAM_SPARE)
+        if stream < wanted:
+            self.notes.append("there is no RAM for USB streams of more than %d channels" % self.stream_bytes)
+
+        kept = frames if self._grant(max(0, frames - sequence)) else 0
+        if not kept:
+            self.notes.append("there is no RAM to keep pixels that were `set` by hand while live input shows")
+        self._pair(("fade", fade), ("stream", stream))
+        self._pair(("sequence", sequence), ("kept", kept))
+        self.rooms.sort(reverse=True)
+
+    def _pair(self, one: tuple[str, int], other: tuple[str, int]) -> None:
+        users = [user for user in (one, other) if user[1]]
+        # RAM that is left over also serves the user's own effects, so only a generous rest is spent on this.
+        if len(users) == 2 and self.left < _WORKING + min(one[1], other[1]):
+            self.rooms.append((max(one[1], other[1]), (one[0], other[0])))
+        else:
+            self._grant(min(one[1], other[1]))
+            self.rooms += [(size, (name,)) for name, size in users]
+
+
+def _scratch(config: "Config") -> int:
+    return 2 * max([min(MAX_PIECE, spec.pixels) * spec.colours for spec in config.outputs])
+
+
+def _pixels(config: "Config", banks: "list[Framing]") -> int:
     specs = config.outputs
-    size = sum(8 * bank.words + bank.staging + _BANK for bank in banks) + sum(_output(spec) for spec in specs)
-    size += _CODE_OF_A_KIND * len({spec.chip.kind for spec in specs})
-    size += _LINEAR_TABLE * any(spec.raw for spec in specs)
-    placed = config.segments or any(spec.colours != 3 for spec in specs)
-    size += (10 if placed else 4) * min(MAX_PIECE, max(spec.pixels for spec in specs))  # What effects draw on.
-    return size + _segments(config) + _show(config) + (config.dmx_in.ram if config.dmx_in else 0)
-
-
-def _rows(pixels: int, width: int) -> int:
-    return pixels // width * ceil_div(width, MAX_PIECE)
+    size = sum([8 * bank.words + bank.staging + _BANK for bank in banks]) + sum([_output(spec) for spec in specs])
+    size += _GAMMA_TABLE * len({spec.raw and config.gamma != 1 for spec in specs})
+    placed = config.segments or any([spec.colours != 3 for spec in specs])
+    longest = max([zone.width for zone in config.segments] + [spec.pixels for spec in specs])
+    return size + _scratch(config) + (10 if placed else 4) * min(MAX_PIECE, longest) + _output_layers(config)
 
 
 def _output(spec: "Spec") -> int:
-    rows = _rows(spec.pixels, spec.width or spec.pixels) * (_ROW if spec.colours == 3 else _PLACED_ROW)
-    return 2 * spec.channels + rows + _OUTPUT + _COLOUR * spec.colours + (_OWN_LIMIT if spec.max_ma else 0)
+    sections = ceil_div(spec.pixels, MAX_PIECE)
+    jobs = spec.colours * (sections * spec.group + bool(spec.skip) + (spec.data_lines if spec.width else 0))
+    return spec.frame_bytes() + _OUTPUT + sections * _SECTION + jobs * _SHADE_JOB + (_OWN_LIMIT if spec.max_ma else 0)
 
 
-def _segments(config: "Config") -> int:
-    """A segment has rows while an effect runs on it. Effects never overlap, so count the dearest that can run."""
-    size = sum(_SEGMENT + _PART * len(zone.runs) for zone in config.segments)
-    costs = [(len(zone.runs) - 1 + _rows(zone.pixels, zone.width), zone.runs) for zone in config.segments]
-    taken: "list[Run]" = []
-    for rows, runs in sorted(costs, key=lambda cost: (-cost[0], cost[1])):
-        if not overlap(runs, taken):
-            taken += runs
-            size += rows * _PLACED_ROW
+def _output_layers(config: "Config") -> int:
+    """An effect of its own on every output."""
+    size = 0
+    for spec in config.outputs:
+        pieces = spec.pixels // (spec.width or spec.pixels) + spec.pixels // MAX_PIECE
+        size += _LAYER + pieces * (_PIECE if spec.colours == 3 else _PLACED_PIECE)
     return size
 
 
-def _show(config: "Config") -> int:
+def _stretches(zone: "Zone") -> int:
+    """The most pieces into which rows, parts and sections can cut a segment."""
+    cuts = sum([1 + ceil_div(run[2] - 1, MAX_PIECE) for run in zone.runs])
+    return cuts + zone.pixels // zone.width * (ceil_div(zone.width, MAX_PIECE) if zone.cells else 1)
+
+
+def _segment_layers(config: "Config") -> int:
+    """Effects never overlap. So a pixel costs at most what it does in the dearest segment that has it."""
+    dearest: dict[str, float] = {}
+    total = 0
+    for zone in config.segments:
+        size = _LAYER + _stretches(zone) * _PLACED_PIECE
+        total += size
+        for run in zone.runs:
+            dearest[run[0]] = max(dearest.get(run[0], 0), size / sum([part[2] for part in zone.runs]))
+    return min(total, int(sum([dearest.get(spec.name, 0) * spec.pixels for spec in config.outputs])))
+
+
+def _pictures(config: "Config") -> int:
+    return sum([6 * zone.pixels for zone in config.segments if zone.cells])
+
+
+def _segments(config: "Config") -> int:
+    size = sum([_SEGMENT + _PART * len(zone.runs) + 2 * len(zone.cells or ()) for zone in config.segments])
+    size += _routes(config, config.dmx_in.spec.outputs) if config.dmx_in else 0
+    return size + _segment_layers(config) + _pictures(config) + (_MAP_CODE if _pictures(config) else 0)
+
+
+def _fading(config: "Config") -> int:
+    """The effects that fade out, beside those that fade in."""
+    return _output_layers(config) + _segment_layers(config) + _pictures(config)
+
+
+def _routes(config: "Config", names: list[str]) -> int:
+    """What an input needs to lay its bytes over these outputs and segments."""
+    steps = sum([_stretches(zone) for zone in config.segments if zone.name in names])
+    steps += sum([8 + spec.pixels // (spec.width or MAX_PIECE) for spec in config.outputs if spec.colours > 3])
+    return steps and _ROUTE_CODE + _ROUTE_STEP * steps
+
+
+def _network(config: "Config") -> int:
+    if not config.network:
+        return 0
+    names = config.network.outputs
+    return _NETWORK + 2 * config.input_bytes(names) + _routes(config, names)
+
+
+def _presets(config: "Config") -> int:
     lists = [config.startup] + list(config.presets.values())
-    size = sum(2 * _ENTRY + sum(_ENTRY + len(line) for line in lines) for lines in lists)
-    return size + sum(2 * _ENTRY * (1 + len(steps)) for steps in config.playlists.values())
+    size = sum([2 * _ENTRY + sum([_ENTRY + len(line) for line in lines]) for lines in lists])
+    return size + sum([2 * _ENTRY * (1 + len(steps)) for steps in config.playlists.values()])

@@ -2,10 +2,11 @@
 
 from piolux.chips.framing import framing
 from piolux.chips.spec import RZ
-from piolux.config.budget import footprint
+from piolux.config.budget import Budget
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Sequence
     from typing import Any
 
     from piolux.chips.spec import Spec
@@ -14,16 +15,43 @@ if TYPE_CHECKING:
 _MACHINES, _INSTRUCTIONS = 4, 32  # Of one PIO block.
 
 
+def clock_mhz(config: "Config", board: "dict[str, Any]") -> int:
+    """The system clock. One that is too slow would cut off the only ways to mend it."""
+    least = board["least_clock_mhz"]
+    if 0 < config.clock_mhz < least:
+        lost = "USB or the radio" if board["radio_state_machines"] else "USB"
+        message = "clock_mhz = %d is too slow for %s; the %s needs at least %d"
+        raise config.origin.error("clock_mhz", message % (config.clock_mhz, lost, board["title"], least))
+    return config.clock_mhz or board["clock_mhz"]
+
+
+def check_micropython(board: "dict[str, Any]", version: "Sequence[Any]") -> None:
+    oldest = board["oldest_micropython"]
+    if list(version)[:2] < oldest:
+        message = "the %s needs MicroPython %d.%d or later; flash a new image with `piolux flash`"
+        raise ValueError(message % (board["title"], oldest[0], oldest[1]))
+
+
 class Plan:
     """`banks` are the framings, one per state machine, and `blocks` the PIO block of each.
 
-    DMX input, if there is one, comes last in `blocks`. `board` is a file from boards/.
+    DMX input, if there is one, comes last in `blocks`. `board` is a file from boards/. `sequences` are the
+    channels of each stored sequence, and `version` is MicroPython's if it is not that of the board's image.
     """
 
-    def __init__(self, config: "Config", board: "dict[str, Any]", hz: int) -> None:
-        self._config = config
+    def __init__(
+        self,
+        config: "Config",
+        board: "dict[str, Any]",
+        hz: int,
+        sequences: "Sequence[int]" = (),
+        version: "Sequence[Any]" = (),
+    ) -> None:
+        self._config, self._sequences, self._version = config, sequences, version or board["micropython"]
         self._board = board
         self.hz = hz
+        if config.network and not board.get("network"):
+            raise config.network.origin.error("", "the %s has no network; is `board` right?" % board["title"])
         self._check_pins()
         # A short lane costs as much RAM as the longest beside it, so part unequal lanes if need be.
         errors = []
@@ -43,6 +71,8 @@ class Plan:
             claims.append((config.origin, "button", config.button))
         if config.dmx_in:
             claims.append((config.dmx_in.origin, "pin", config.dmx_in.pin))
+        for part in (config.network, config.web, config.schedule):
+            claims += [(part.origin, key, pin) for key, pin in getattr(part, "pins", ())]
         used: dict[int, str] = {}
         for origin, key, pin in claims:
             if pin in used:
@@ -80,7 +110,6 @@ class Plan:
         config, board = self._config, self._board
         users: "list[Any]" = self.banks + ([config.dmx_in] if config.dmx_in else [])
         self.dma_channels = sum(user.dma_channels() for user in users)
-        self.ram = footprint(config, self.banks)
         room = [[_MACHINES, _INSTRUCTIONS] for _ in range(board["pio_blocks"])]
         room[-1] = [_MACHINES - board["radio_state_machines"], _INSTRUCTIONS - board["radio_instructions"]]
         for what, need, have, hint in (
@@ -91,11 +120,11 @@ class Plan:
                 "put RZ outputs on neighbouring pins",
             ),
             ("DMA channels", self.dma_channels, board["dma_channels"], "put RZ outputs on neighbouring pins"),
-            ("bytes of RAM", self.ram, board["ram_bytes"], "use fewer pixels"),
         ):
             if need > have:
                 message = "this needs %d %s, and the %s has %d for it; %s"
                 raise config.origin.error("", message % (need, what, board["title"], have, hint))
+        self.budget = Budget(config, self.banks, board, self._sequences, self._version)
         self.blocks: list[int] = []
         if not _place([user.program.code for user in users], room, self.blocks):
             message = "the PIO programs do not fit the instruction memory of the %s; use fewer kinds of output"

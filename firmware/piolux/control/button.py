@@ -1,4 +1,4 @@
-"""The button and the board's LED."""
+"""The button."""
 
 import time
 
@@ -9,13 +9,14 @@ from piolux.hw import system
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import Any
 
 _DEBOUNCE_MS = const(30)
 
 
 class Button:
-    """A switch to ground. A press counts at once, and the next only after the contacts have settled open."""
+    """A task for a switch to ground. A press counts at once, and the next only after the contacts have settled open."""
+
+    name = "button"
 
     def __init__(self, pin: int, pressed: "Callable[[], None]") -> None:
         self._pin = system.input_pin(pin)
@@ -38,22 +39,3 @@ class Button:
 
     def deinit(self) -> None:
         pass
-
-
-class FaultLed:
-    """Untouched until a fault, because on a Pico W it takes the radio to light it."""
-
-    def __init__(self) -> None:
-        self._pin: "Any" = None
-        self._lit = 0
-
-    def blink(self, now_ms: int) -> None:
-        lit = now_ms >> 7 & 1
-        if lit != self._lit:
-            self._lit = lit
-            self._pin = self._pin or system.output_pin("LED", 0)
-            self._pin.value(lit)
-
-    def off(self) -> None:
-        if self._pin:
-            self._pin.value(0)

@@ -9,8 +9,8 @@ from piolux.chips.spec import CLOCKED, DMX, LATCHED, RZ
 from piolux.chips.table import CHIPS
 from piolux.config.fields import Table
 from piolux.config.outputs import output as checked
-from piolux.engine.bank import Bank
 from piolux.engine.colour import FULL, Colour, level_of
+from piolux.engine.setup import make_bank, make_outputs, set_gain
 from piolux.hw import system
 
 TYPE_CHECKING = False
@@ -48,8 +48,8 @@ class Strip:
         self._colour = Colour(look.number("gamma", 1, 3, 1), look.flag("dither", False))
         self.brightness = look.number("brightness", 0, 100, 100)
         self._spec = checked(Table(options, "output"))
-        self._bank = Bank(framing([self._spec], system.clock_hz()), self._colour)
-        self._output = self._bank.outputs[0]
+        (self._output,) = outputs = make_outputs([self._spec])
+        self._bank = make_bank(framing([self._spec], system.clock_hz()), outputs, self._colour)
         self._open = True
 
     @property
@@ -71,7 +71,7 @@ class Strip:
     @gain.setter
     def gain(self, values: object) -> None:
         codes = gain_words.parse(self._spec, values if isinstance(values, (list, tuple)) else [values], self.gain)
-        self._bank.set_gain({self._output: codes})
+        set_gain(self._bank, {self._output: codes})
 
     def __len__(self) -> int:
         return self._spec.pixels
@@ -83,20 +83,20 @@ class Strip:
             raise IndexError("pixel %d is not among 0 to %d" % (index, len(self) - 1))  # type: ignore[str-format]
 
     def _pixel(self, value: "Any") -> list[int]:
-        output, colours = self._output, self._spec.colours
+        output, colours, top = self._output, self._spec.colours, (1 << self._spec.bits) - 1
         values = (value,) * colours if isinstance(value, int) and (colours == 1 or not value) else value
         if isinstance(values, (int, float)) or len(values) != colours:
             raise ValueError("a pixel has %d values, not %s" % (colours, text.shown(value)))
         for one in values:
-            if not (isinstance(one, int) and 0 <= one <= output.top):
-                raise ValueError("a value must be 0 to %d, not %s" % (output.top, text.shown(one)))
+            if not (isinstance(one, int) and 0 <= one <= top):
+                raise ValueError("a value must be 0 to %d, not %s" % (top, text.shown(one)))
         return [output.widen(one) for one in values]
 
     def __getitem__(self, index: "int | slice") -> "Any":
         at = self._indices(index)
         if not isinstance(at, int):
             return [self[one] for one in at]
-        colours, shift = self._spec.colours, 16 - self._spec.bits
+        colours, shift = self._spec.colours, -self._spec.bits % 8
         values = tuple(self._output.frame[at * colours + channel] >> shift for channel in range(colours))
         return values if colours > 1 else values[0]
 
@@ -110,7 +110,7 @@ class Strip:
         frame, colours = self._output.frame, self._spec.colours
         for at, pixel in zip(indices, pixels):
             for channel in range(colours):
-                frame[at * colours + channel] = pixel[channel]
+                frame[at * colours + channel] = pixel[channel] >> (0 if self._spec.bits > 8 else 8)
 
     def fill(self, value: "Any") -> None:
         self._output.fill(array("H", self._pixel(value)))

@@ -11,9 +11,8 @@ if TYPE_CHECKING:
     from array import array
     from typing import Any
 
-    from piolux.effects.effect import Effect
-    from piolux.engine.output import Output
-    from piolux.show.zone import Piece, Zone
+    # A row, then its x, y and count, the RGB values to draw into, and the job that places those or None.
+    Piece = tuple["Row", int, int, int, memoryview, array | None]
 
 TURN = 1 << 24  # Once through a palette, or through an effect's cycle.
 WRAP = TURN - 1
@@ -22,7 +21,7 @@ _tiling = job((0, 0, 0))
 
 
 class Canvas:
-    """Scratch buffers that all rows share. Rows draw into `rgb` only if their pixels must be `placed` afterwards."""
+    """Buffers that all rows share. Rows draw into `rgb` only if their pixels must be `placed` afterwards."""
 
     def __init__(self, pixels: int, placed: bool) -> None:
         self.tone, self.level = halves(pixels), halves(pixels)
@@ -31,28 +30,26 @@ class Canvas:
 
 
 class Row:
-    """`count` pixels from (`x`, `y`) of a zone `width` by `height`. `step` is a TURN per feature size."""
+    """`count` pixels from (`x`, `y`) of a zone `width` by `height`. `step` is a TURN per feature size.
 
-    fx: "Any"  # The effect that draws it, or None.
+    One object serves all the rows of a zone: the show moves it from piece to piece.
+    """
 
-    def __init__(self, zone: "Zone", piece: "Piece", output: "Output", frame: "array", canvas: Canvas) -> None:
-        _, first, self.count, reverse, self.x, self.y = piece
-        self.width, self.height = zone.width, zone.height
-        self.zone, self.output = zone, output
+    rgb: memoryview
+
+    def __init__(self, fx: "Any", width: int, height: int, canvas: Canvas) -> None:
+        self.fx, self.width, self.height = fx, width, height
+        self.step = TURN // (fx.size or width)
         self.tone, self.level = canvas.tone, canvas.level
-        self.frame = frame
-        self.placement: "array | None" = None
-        self.rgb: "array | memoryview"
-        if reverse or output.spec.colours != 3:
-            self.placement, self.rgb = output.placement(first, self.count, reverse), canvas.rgb
-        else:
-            self.rgb = memoryview(frame)[3 * first : 3 * (first + self.count)]
-        self._span = job((self.count, self.x, 0, 0, 0, addressof(self.rgb), 0))
-        self.fx, self.step = None, 0
+        self._span = job((0, 0, 0, 0, 0, 0, addressof(fx.palette)))
+        # Set here, because a new attribute would allocate while the heap is locked.
+        self.piece = self.rgb = self.placement = None  # type: ignore[assignment]
+        self.x = self.y = self.count = 0
 
-    def use(self, fx: "Effect") -> None:
-        self.fx, self.step = fx, TURN // (fx.size or self.width)
-        self._span[6] = addressof(fx.palette)
+    def move(self, piece: "Piece") -> None:
+        _, self.x, self.y, self.count, self.rgb, self.placement = self.piece = piece  # type: ignore[assignment]
+        span = self._span
+        span[0], span[1], span[5] = self.count, self.x, addressof(self.rgb)
 
     def _own(self, plane: "array") -> "array":
         """A kernel would write to whatever it is given."""

@@ -1,4 +1,4 @@
-"""The power limit. It judges the values that go on the wire, and shades again rather than exceed it."""
+"""The power limit. It judges the values that go on the wire, and makes a frame again rather than exceed it."""
 
 from micropython import const
 
@@ -8,6 +8,9 @@ from piolux.kernels.colour import shade
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
+    from collections.abc import Callable
+
+    from piolux.engine.output import Output
 
 _SMALL = const((1 << 30) - 1)  # Larger integers live on the heap.
 
@@ -32,15 +35,18 @@ class Supply:
 
 
 class Stage:
-    """Channels that are dimmed together, under their own limit, a supply's, both or neither.
+    """Outputs that are dimmed together, under their own limit, a supply's, both or neither.
 
     Until a frame is replaced on the LEDs it may still draw its current, so a stage claims the most of its
     last three: one waiting, one on the wire and one lit.
     """
 
-    jobs: "array"
+    peak_jobs: "list[tuple[Callable[..., int], array]]"  # They measure the outputs whose colours are in series.
 
-    def __init__(self, max_ma: int, supply: "Supply | None") -> None:
+    def __init__(self, outputs: "list[Output]", supply: "Supply | None") -> None:
+        self.outputs = outputs
+        self._sections = [section for output in outputs for section in output.sections]
+        max_ma = outputs[0].spec.max_ma
         self._max_ma = max_ma or _SMALL
         self._supply = supply
         self.limited = bool(max_ma or supply)
@@ -50,16 +56,26 @@ class Stage:
         if supply:
             supply.stages.append(self)
 
+    def _render(self, target: "array", level: int, threshold: int) -> int:
+        """Paint and shade every section, and return the current in mA."""
+        load = 0
+        for section in self._sections:
+            section.paint(section)
+            load += shade(section.jobs, target, level, threshold)
+        for kernel, values in self.peak_jobs:
+            load += kernel(target, values)
+        return load
+
     def shade(self, target: "array", ceiling: int, threshold: int, rise: bool) -> None:
         """Shade at the highest level up to `ceiling` that fits; without `rise`, at none above the last."""
         if not self.limited:
             self.level = ceiling
-            self.load = shade(self.jobs, target, ceiling, threshold)
+            self.load = self._render(target, ceiling, threshold)
             return
         level = min(self._next if rise else self.level, ceiling)
         highest, margin = -1, 6
         while True:
-            load = shade(self.jobs, target, level, threshold)
+            load = self._render(target, level, threshold)
             if level > highest:  # Rounding blurs the estimate less at a higher level.
                 highest = level
                 demand = scaled(load, ceiling, level) if level < ceiling and load else load

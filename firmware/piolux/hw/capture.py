@@ -5,7 +5,7 @@ from micropython import const
 
 from piolux.hw import claims, dma, system
 from piolux.hw.memory import addressof, halves, job
-from piolux.hw.pio import Machine
+from piolux.hw.pio_setup import fifo, start_machine
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,7 +19,7 @@ _GUARD = const(0xFEFE)  # The program never pushes this.
 _MARGIN = const(512)  # Pairs that may still arrive while the reader catches up.
 
 
-class Capture(Machine):
+class Capture:
     """The reader takes `ring` from its own place up to `head()`, and then calls `guard`."""
 
     def __init__(self, program: "Program", block: int, tick_hz: int, pairs: int) -> None:
@@ -29,22 +29,21 @@ class Capture(Machine):
         self.level = system.input_pin(program.in_pin).value
         self._channels: "list[Any]" = dma.take(2)
         try:
-            super().__init__(program, block)
+            machine = self._machine = start_machine(program, block)
         except BaseException:
             dma.give_back(self._channels)
             raise
         claims.claim(self, [program.in_pin])
-        mem32[self.tx_address] = _MOST_COUNTED
-        self._sm.exec(_PULL)
+        mem32[fifo(machine)[0]] = _MOST_COUNTED
+        machine.sm.exec(_PULL)
+        address, request = fifo(machine, True)
         data, control = self._channels
         fixed = control.pack_ctrl(inc_read=False, inc_write=False)
         control.config(read=self._start, write=dma.register(data, dma.WRITE_TRIGGER), count=1, ctrl=fixed)
-        paced = data.pack_ctrl(
-            size=1, high_pri=True, inc_read=False, treq_sel=self.rx_request, chain_to=control.channel
-        )
-        data.config(read=self.rx_address, write=self.ring, count=pairs, ctrl=paced)
+        paced = data.pack_ctrl(size=1, high_pri=True, inc_read=False, treq_sel=request, chain_to=control.channel)
+        data.config(read=address, write=self.ring, count=pairs, ctrl=paced)
         data.active(1)
-        self.divide(*divmod(max(256, system.clock_hz() // (tick_hz >> 8)), 256))
+        machine.divide(*divmod(max(256, system.clock_hz() // (tick_hz >> 8)), 256))
 
     def head(self) -> int:
         return (self._channels[0].write - self._start[0] >> 1) % len(self.ring)
@@ -60,6 +59,6 @@ class Capture(Machine):
     def deinit(self) -> None:
         claims.release(self)
         if self._channels:
-            super().deinit()
+            self._machine.deinit()
             dma.give_back(self._channels)
             self._channels = []

@@ -1,11 +1,18 @@
 """The clock, the watchdog, and plain pins."""
 
 import sys
+import time
 
 import machine
 from machine import Pin, mem32
 from micropython import const
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+# On these boards the LED is behind the radio, whose start takes 1.4 s.
+HAS_RADIO = " W with " in sys.implementation._machine
 _RP2350 = "RP2350" in sys.implementation._machine
 _WATCHDOG = 0x400D8000 if _RP2350 else 0x40058000
 _CLEAR_ALIAS = const(0x3000)
@@ -26,6 +33,17 @@ def output_pin(pin: "int | str", level: int) -> Pin:
 
 def input_pin(pin: int) -> Pin:
     return Pin(pin, Pin.IN, Pin.PULL_UP)
+
+
+def wait_until(done: "Callable[[], object]", most_ms: int) -> None:
+    """Every wait on the hardware goes through here, so that none is endless while the watchdog is off."""
+    begun = time.ticks_ms()
+    while True:
+        late = time.ticks_diff(time.ticks_ms(), begun) > most_ms
+        if done():
+            return
+        if late:
+            raise OSError("an output's PIO or DMA has stopped; is another program using it?")
 
 
 class Watchdog:

@@ -1,64 +1,42 @@
-"""Two frame buffers, and the DMA and state machine that put them on the wire."""
+"""Two frame buffers, and the DMA and state machine that put them on the wire. `transport_setup` makes one."""
 
 import time
 
 from machine import Pin
+from micropython import const
 
 from piolux.hw import claims, dma
-from piolux.hw.memory import addressof, job, octets
-from piolux.hw.pio import Machine
+from piolux.hw.system import wait_until
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
     from typing import Any
 
-    from piolux.chips.framing.base import Blocks, Framing
+_SPARE_MS = const(20)
+_NEAR_END_US = const(1200)  # About two passes of the frame loop.
+_OVERDUE_US = const(200)
 
 
 class Transport:
-    """Fill `buffers[back]` when `free()`, `submit` it, and call `pump` until `queued` is false."""
+    """Fill `buffers[back]` when `free()`, `submit` it, and call `pump` until `queued` is false.
 
-    def __init__(self, framing: "Framing", block: "int | None" = None) -> None:
-        # The spare word keeps the end of one buffer from being the start of the other.
-        self.buffers = [octets(4 * framing.words + 4) for _ in range(2)]
-        self._addresses = [addressof(buffer) for buffer in self.buffers]
+    The `data` channel feeds the state machine, and the `control` channel tells `data` what to send next.
+    Where one channel is enough, both names are that channel.
+    """
+
+    buffers: "list[array]"
+    data: "Any"
+    control: "Any"
+
+    def __init__(self, frame_us: int, enable_pin: int) -> None:
+        self.frame_us = frame_us
+        self.enable_pin = enable_pin
+        self.patience_ms = 3 * frame_us // 1000 + _SPARE_MS  # Enough for a frame on the wire and one waiting.
         self.back = 0
-        self.queued = self._started = False
-        self._framing = framing
-        self._channels: "list[Any]" = []
-        self._machine: "Machine | None" = None
-        claims.claim(self, [pin for spec in framing.specs for _, pin, _ in spec.pins])
-        try:
-            self._channels = dma.take(framing.dma_channels())
-            if framing.specs[0].register:
-                from piolux.hw.sm16227_register import write_register
-
-                write_register(framing)
-            machine = self._machine = Machine(framing.program, block)
-        except BaseException:
-            self.deinit()
-            raise
-        data = self._data = self._channels[0]
-        self._control = self._channels[-1]  # The same channel where one is enough, which chains to nothing.
-        control = data.pack_ctrl(
-            treq_sel=machine.tx_request,
-            inc_write=False,
-            bswap=framing.big_endian,
-            chain_to=self._control.channel,
-        )
-        data.config(write=machine.tx_address, count=framing.words, ctrl=control)
-        self._prepare()
-        self.hardware = "PIO%d SM%d, DMA %s" % (
-            machine.id // 4,
-            machine.id % 4,
-            "+".join(str(channel.channel) for channel in self._channels),
-        )
-        if framing.enable_pin >= 0:
-            Pin(framing.enable_pin, Pin.OUT, value=1)
-
-    def _prepare(self) -> None:
-        raise NotImplementedError
+        self.queued = self.started = False
+        self.channels: "list[Any]" = []
+        self.machine: "Any" = None
 
     def free(self) -> bool:
         raise NotImplementedError
@@ -66,125 +44,137 @@ class Transport:
     def submit(self, fresh: bool) -> None:
         raise NotImplementedError
 
-    def pump(self) -> None:
-        """Start a queued frame if the wire has come free."""
-
-    def _finish(self) -> None:
-        """Return when DMA has read its last frame."""
+    def finish(self) -> None:
+        """Return when the last frame has left the pins, and send no more."""
         raise NotImplementedError
 
     def wait(self) -> None:
         """Return when the last frame submitted has reached the chips."""
         raise NotImplementedError
 
+    def pump(self) -> None:
+        """Start a queued frame if the wire has come free."""
+
+    def hurry(self) -> None:
+        """Like `pump`, but if the wire is about to come free, wait for that."""
+
+    def moving(self) -> bool:
+        """The two channels hand over to each other, so one look at each could miss both."""
+        return self.data.active() or self.control.active() or self.data.active()
+
+    def _unqueued(self) -> bool:
+        self.pump()
+        return not self.queued
+
+    def await_start(self) -> None:
+        """Return when no frame is waiting for the wire."""
+        wait_until(self._unqueued, self.patience_ms)
+
+    def await_buffer(self) -> None:
+        self.await_start()
+        wait_until(self.free, self.patience_ms)
+
     def deinit(self) -> None:
         """Let the frame on the wire end, then give everything back."""
         claims.release(self)
-        if self._machine:
-            if self._started:
-                self._finish()
-                self._machine.drain()
-            if self._framing.enable_pin >= 0:
-                Pin(self._framing.enable_pin, Pin.OUT, value=0)
-            self._machine.deinit()
-        dma.give_back(self._channels)
-        self._machine, self._channels = None, []
+        if self.machine:
+            try:
+                if self.started:
+                    self.finish()
+            except OSError:  # It is stuck, which stopping it also mends.
+                pass
+            if self.enable_pin >= 0:
+                Pin(self.enable_pin, Pin.OUT, value=0)
+            self.machine.deinit()
+        dma.give_back(self.channels)
+        self.machine, self.channels, self.started = None, [], False
 
 
 class Once(Transport):
-    """Sends each frame once. A frame of several blocks has a second channel feed the first from a list."""
+    """Sends each frame once.
 
-    def _prepare(self) -> None:
-        framing, control = self._framing, self._control
-        variants = (framing.blocks, framing.fresh_blocks or framing.blocks)
-        self._lists = [[self._list(at, blocks) for blocks in variants] for at in self._addresses]
-        self._next = self._lists[0][0]
-        self._end = 0
-        if control is not self._data:
-            pairs = control.pack_ctrl(ring_size=3, ring_sel=True)
-            control.config(write=dma.register(self._data, dma.COUNT_BEFORE_READ_TRIGGER), count=2, ctrl=pairs)
+    `lists[buffer][fresh]` are the frame's blocks as (words, address), ended by two zeros, and that list's end.
+    """
 
-    @staticmethod
-    def _list(address: int, blocks: "Blocks") -> "array":
-        return job([value for first, count in blocks for value in (count, address + 4 * first)] + [0, 0])
+    lists: "list[list[tuple[array, int]]]"
+
+    def __init__(self, frame_us: int, enable_pin: int) -> None:
+        super().__init__(frame_us, enable_pin)
+        self._next: "Any" = None
+        self._end = self._started_us = 0
 
     def _busy(self) -> bool:
-        if self._control is self._data:
-            return self._data.active()
-        return self._started and (self._control.read != self._end or self._control.active())
+        if self.control is self.data:
+            return self.data.active()
+        return self.started and (self.control.read != self._end or self.control.active())
 
     def free(self) -> bool:
         return not self.queued
 
     def submit(self, fresh: bool) -> None:
-        self._next = self._lists[self.back][fresh]
+        self._next = self.lists[self.back][fresh]
         self.back ^= 1
         self.queued = True
         self.pump()
 
     def pump(self) -> None:
         if self.queued and not self._busy():
-            blocks, control = self._next, self._control
-            if control is self._data:
+            blocks, self._end = self._next
+            control = self.control
+            if control is self.data:
                 control.count = blocks[0]
                 control.read = blocks[1]
             else:
                 control.read = blocks
-                self._end = addressof(blocks) + 4 * len(blocks)
             control.active(1)
-            self.queued, self._started = False, True
+            self._started_us = time.ticks_us()
+            self.queued, self.started = False, True
 
-    def _finish(self) -> None:
-        while self.queued or self._busy():
+    def hurry(self) -> None:
+        self.pump()
+        while self.queued:
+            left_us = self.frame_us - time.ticks_diff(time.ticks_us(), self._started_us)
+            if not -_OVERDUE_US < left_us < _NEAR_END_US:
+                return
             self.pump()
 
+    def finish(self) -> None:
+        self.await_start()
+        wait_until(lambda: not self._busy(), self.patience_ms)
+        self.machine.drain(self.patience_ms)
+
     def wait(self) -> None:
-        if self._machine and self._started:
-            self._finish()
-            self._machine.drain()
+        if self.started:
+            self.finish()
 
 
 class Loop(Transport):
-    """Repeats a frame with no CPU work. Between frames a second channel reads which buffer is next."""
+    """Repeats a frame with no CPU work: after each one, `control` reads from `pointer` which buffer is next.
 
-    def _prepare(self) -> None:
-        control = self._control
-        self._pointer = job((0,))
-        fixed = control.pack_ctrl(inc_read=False, inc_write=False)
-        control.config(read=self._pointer, write=dma.register(self._data, dma.READ_TRIGGER), count=1, ctrl=fixed)
+    `unchained` is the control word with which `data` ends its frame and starts nothing.
+    """
+
+    addresses: list[int]
+    pointer: "array"
+    unchained: int
 
     def free(self) -> bool:
-        return not self._started or 0 < self._data.read - self._pointer[0] <= 4 * self._framing.words
+        return not self.started or 0 < self.data.read - self.pointer[0] < len(self.buffers[0])
 
     def submit(self, fresh: bool) -> None:
-        self._pointer[0] = self._addresses[self.back]
+        self.pointer[0] = self.addresses[self.back]
         self.back ^= 1
-        if not self._started:
-            self._control.active(1)
-            self._started = True
+        if not self.started:
+            self.control.active(1)
+            self.started = True
 
-    def lend(self) -> "tuple[Any, Any, Any]":
-        """Send no frame after this one. Returns the state machine, and the data and control channels."""
-        self.queued, self._pointer[0] = True, 0
-        return self._machine, self._data, self._control
-
-    def take_back(self) -> None:
-        """Repeat the last frame submitted again."""
-        self._data.count = self._framing.words
-        self._prepare()
-        self.queued = self._started = False
-        self.back ^= 1
-        self.submit(False)
-
-    def _finish(self) -> None:
-        while not self.free():
-            pass
-        self._pointer[0] = 0
-        while self._data.read:
-            pass
+    def finish(self) -> None:
+        wait_until(self.free, self.patience_ms)
+        self.data.ctrl = self.unchained
+        wait_until(lambda: not self.moving(), self.patience_ms)
+        self.machine.drain(self.patience_ms)
 
     def wait(self) -> None:
-        if self._machine and self._started:
-            while not self.free():
-                pass
-            time.sleep_us(2 * self._framing.frame_us)  # The FIFO may still hold most of the frame before.
+        if self.started:
+            wait_until(self.free, self.patience_ms)
+            time.sleep_us(2 * self.frame_us)  # The FIFO may still hold most of the frame before.

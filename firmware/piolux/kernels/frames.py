@@ -1,10 +1,9 @@
-"""Kernels that move 16-bit values into a frame."""
+"""Kernels on the 16-bit values of a section."""
 
 import micropython
 from micropython import const
 
 _LDRH_R5_R1_R4 = const(0x5B0D)  # ldrh r5, [r1, r4]
-_LDRB_R5_R1_R4 = const(0x5D0D)  # ldrb r5, [r1, r4]
 _CMP_R1_R12 = const(0x4561)
 
 
@@ -47,21 +46,22 @@ def mix(r0, r1, r2, r3):
 
 
 @micropython.asm_thumb
-def widen(r0, r1, r2):
-    # widen(frame, bytes, job): a byte x 257, or two bytes with the high one first.
-    # Job: offset of the first byte, values, bytes per value.
-    ldr(r3, [r2, 0])
-    add(r1, r1, r3)
-    ldr(r3, [r2, 8])
-    sub(r4, r3, 1)
-    ldr(r2, [r2, 4])
+def blend(r0, r1, r2, r3):
+    # blend(target, origin, count, amount): each value becomes the point amount / 65536 of the way from the
+    # origin's to its own, rounded.
+    mov(r6, 128)
+    lsl(r6, r6, 8)
     label(value)
-    ldrb(r5, [r1, 0])
-    strb(r5, [r0, 1])
-    data(2, _LDRB_R5_R1_R4)
-    strb(r5, [r0, 0])
+    ldrh(r4, [r0, 0])
+    ldrh(r5, [r1, 0])
+    sub(r4, r4, r5)
+    mul(r4, r3)
+    add(r4, r4, r6)
+    lsr(r4, r4, 16)
+    add(r4, r4, r5)
+    strh(r4, [r0, 0])
     add(r0, 2)
-    add(r1, r1, r3)
+    add(r1, 2)
     sub(r2, 1)
     bne(value)
 

@@ -1,1 +1,1 @@
-"""The sources that draw into frames: effects, scenes, playlists and feeds."""
+"""What is drawn where: still pixels, effects on zones, feeds, cross-fades, presets and playlists."""

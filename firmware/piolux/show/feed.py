@@ -1,108 +1,182 @@
-"""Bytes from a sequence or a live input, laid over the outputs in config order."""
+"""Bytes from a sequence or a live input, laid over chosen outputs and segments."""
 
-from piolux.hw.memory import halves, job
-from piolux.kernels.frames import widen
+import time
+
+from micropython import const
+
+from piolux.config.records import overlap
+from piolux.hw.memory import addressof
+from piolux.kernels.moves import copy
+from piolux.show.layer import windows
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
+    from collections.abc import Sequence
+    from typing import Any
 
+    from piolux.config.records import Run, Zone
     from piolux.engine.output import Output
     from piolux.show.show import Show
 
-SEQUENCE, DMX_IN, STREAM = 0, 1, 2  # A feed takes an output from one of lower rank.
+    # A zone, where its bytes start, and either its one output or the route that lays them out.
+    Target = tuple[Zone, int, Output, Any]
+
+SEQUENCE, DMX_IN, NETWORK, STREAM = 0, 1, 2, 3  # A feed takes pixels from one of lower rank.
+_LONGEST_FRAME_MS = const(5000)
 
 
 class Feed:
-    """Takes an output with the first bytes for it, and the show there pauses until `give_back`.
+    """Takes a zone with the first bytes for it, and the show there pauses until `give_back`.
 
-    `size` is the number of bytes that fill all its outputs. `command` restarts it from a saved scene.
+    `size` bytes or `pixels` fill all its zones. It holds the zones in `held`; commands have taken those in
+    `released`, and feeds of higher rank those in `blocked`. `command` restarts it from a saved scene.
     """
 
     command = ""
 
-    def __init__(self, show: "Show", name: str, rank: int, outputs: "list[Output] | None" = None) -> None:
-        self.name = name
-        self.rank = rank
-        self._show = show
-        self._jobs = []
-        self.size = 0
-        for output in outputs or show.outputs:
-            spec = output.spec
-            self._jobs.append((output, job((0, 0, spec.bytes_per_channel)), self.size))
-            self.size += spec.channels * spec.bytes_per_channel
-        self.released: "set[Output]" = set()
-        self._kept: "dict[Output, array | None]" = {}
+    def __init__(self, show: "Show", name: str, rank: int, names: "Sequence[str]" = ()) -> None:
+        self.name, self.rank, self.show = name, rank, show
+        self.zones = [show.by_name[name] for name in names] or show.zones("all")
+        self.pixels = sum([zone.pixels for zone in self.zones])
+        self.held: "set[Zone]" = set()
+        self.released: "set[Zone]" = set()
+        self.blocked: "set[Zone]" = set()
+        self._rgb_targets: "list[Target]" = []
+        self._targets, self.size = self.plan(False)
+        self._receiving_ms = -1
         show.feeds.append(self)
 
-    def put(self, data: "array | memoryview", start: int, length: int) -> None:
-        """Show `length` bytes of `data` from `start`. Channels beyond them keep their values."""
-        holders = self._show.holders
-        taken = False
-        for output, values, offset in self._jobs:
+    def plan(self, rgb: bool) -> "tuple[list[Target], int]":
+        """The targets, and the bytes that they take together."""
+        targets, offset = [], 0
+        for zone in self.zones:
+            output, route = self.show.output_of[zone.runs[0][0]], None
+            spec = output.spec
+            if zone.name != spec.name or (spec.input_bytes() != 3 if rgb else spec.rgb_input):
+                from piolux.show.route import Route
+
+                route = Route(zone, self.show.output_of, self.show.canvas, rgb)
+            targets.append((zone, offset, output, route))
+            offset += route.size if route else spec.pixels * spec.input_bytes()
+        return targets, offset
+
+    def room(self) -> "array | None":
+        """The buffer to receive a frame in, which may be short or missing in a full heap. Ask for every frame."""
+        room = self.show.rooms.get("stream")
+        if not (room and room.take(self)):
+            return None
+        self._receiving_ms = time.ticks_ms()
+        return room.buffer
+
+    def vacate(self) -> bool:
+        """A cross-fade can have that buffer, except in the middle of a frame."""
+        waited_ms = time.ticks_diff(time.ticks_ms(), self._receiving_ms)
+        return self._receiving_ms < 0 or not 0 <= waited_ms < _LONGEST_FRAME_MS
+
+    def put(self, data: "array | memoryview", start: int, length: int, rgb: bool = False) -> None:
+        """Show `length` bytes of `data` from `start`; with `rgb`, three a pixel. Channels beyond keep their values."""
+        if rgb and not self._rgb_targets:
+            self._rgb_targets = self.plan(True)[0]
+        address, held, taken = addressof(data) + start, self.held, False
+        self._receiving_ms = -1
+        for zone, offset, output, route in self._rgb_targets if rgb else self._targets:
             if offset >= length:
                 break
-            count = min(len(output.frame), (length - offset) // values[2])
-            if count <= 0 or output in self.released:
-                continue
-            holder = holders.get(output)
-            if holder is not self:
-                if holder and holder.rank > self.rank:
+            if zone not in held:
+                if zone in self.released or zone in self.blocked or not self._take(zone):
                     continue
-                self._take(output, holder)
                 taken = True
-            values[0], values[1] = start + offset, count
-            widen(output.frame, data, values)
-            output.changed = True
+            if route:
+                route.lay(address + offset, length - offset)
+            else:
+                count = min(len(output.frame), (length - offset) // output.spec.bytes_per_channel)
+                if count:
+                    output.receive(address + offset, 0, count)
         if taken:
-            self._show.arrange()
+            self.show.take_up_feeds()
 
-    def _take(self, output: "Output", holder: "Feed | None") -> None:
-        show = self._show
-        show.holders[output] = self
-        self._kept[output] = holder._kept.pop(output) if holder else None
-        if not holder and output not in show.fills and output not in show.covered():
-            try:  # Pixels set by hand exist nowhere else.
-                kept = self._kept[output] = halves(len(output.frame))
-                kept[:] = output.frame
-            except MemoryError:
-                pass
+    def _take(self, zone: "Zone") -> bool:
+        show = self.show
+        rivals = [(feed, other) for feed in show.feeds if feed is not self for other in feed.held]
+        rivals = [(feed, other) for feed, other in rivals if overlap(other.runs, zone.runs)]
+        if any([feed.rank > self.rank for feed, _ in rivals]):
+            self.blocked.add(zone)
+            return False
+        outputs = show.outputs_of([zone])
+        for output in outputs:
+            self._keep(output)
+            show.holders[output] = self
+        for feed, other in rivals:
+            feed.held.remove(other)
+            self._restore(other)
+        if show.fade:
+            show.fade.leave(outputs)
+        self.held.add(zone)
+        return True
 
-    def still(self, output: "Output") -> "array":
-        """The still pixels that wait under this feed, or failing those what it shows."""
-        return self._kept[output] or output.frame
+    def _keep(self, output: "Output") -> None:
+        """Pixels that were set by hand exist nowhere else, so they wait in a room of their own."""
+        show = self.show
+        room, shared = show.rooms.get("kept"), output in show.holders
+        if room and (output in show.kept or not shared) and room.take(show):
+            show.kept.add(output)
+            for first, end in windows(output.name, 0, output.spec.pixels, show.held() if shared else []):
+                at = first * output.size
+                copy(addressof(room.buffer) + output.offset + at, addressof(output.frame) + at, end * output.size - at)
+
+    def _restore(self, zone: "Zone") -> None:
+        show = self.show
+        for name, first, count, _ in zone.runs:
+            output = show.output_of[name]
+            if output in show.kept:
+                at, store = first * output.size, addressof(show.rooms["kept"].buffer) + output.offset
+                copy(addressof(output.frame) + at, store + at, count * output.size)
+                output.bank.changed = True
+            else:
+                output.fill(show.fills.get(output) or show.black, first, count)
 
     def holds(self) -> bool:
-        return bool(self._kept)
+        return bool(self.held)
+
+    def is_spent(self) -> bool:
+        """Whether commands have taken all of its zones."""
+        return len(self.released) == len(self.zones)
+
+    def is_unsent(self) -> bool:
+        """Whether part of the last frame has yet to reach a wire."""
+        unsent = False
+        for zone, _, output, _ in self._targets:
+            unsent |= output.bank.changed and zone in self.held
+        return unsent
 
     def give_back(self) -> None:
         """The source fell silent: the show returns."""
-        show = self._show
-        for output, kept in self._kept.items():
-            del show.holders[output]
-            if kept:
-                output.frame[:] = kept
-                output.changed = True
-            else:
-                output.fill(show.fills.get(output) or halves(output.spec.colours))
-        if self._kept:
-            self._kept.clear()
-            show.arrange()
+        self._receiving_ms = -1
+        if self.held:
+            while self.held:
+                self._restore(self.held.pop())
+            self.show.take_up_feeds()
 
-    def release(self, outputs: "list[Output]") -> None:
-        """A command took these outputs. They get nothing more until `released` is cleared.
+    def reclaim(self) -> None:
+        """The next frame takes back what commands took."""
+        if self.released:
+            self.released.clear()
+
+    def release(self, runs: "list[Run]") -> None:
+        """A command took these pixels. Their zones get nothing more until `reclaim`.
 
         A live input that is silent loses nothing: it takes over when its signal comes.
         """
-        show = self._show
-        held = [output for output in self._kept if output in outputs]
-        self.released.update(outputs if self.command else held)
-        for output in held:
-            del show.holders[output], self._kept[output]
-            show.fills.pop(output, None)
-        if held:
-            show.arrange()
+        taken = [zone for zone in (self.zones if self.command else self.held) if overlap(zone.runs, runs)]
+        self.released.update(taken)
+        taken = [zone for zone in taken if zone in self.held]
+        if taken:
+            for output in self.show.outputs_of(taken):
+                self.show.fills.pop(output, None)
+            self.held.difference_update(taken)
+            self.show.take_up_feeds()
 
     def close(self) -> None:
         self.give_back()
-        self._show.feeds.remove(self)
+        self.show.feeds.remove(self)

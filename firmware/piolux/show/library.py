@@ -1,7 +1,5 @@
 """Presets, playlists and the power-on state, in the config and in the file system. A stored one comes first."""
 
-import json
-
 from piolux import storage, text
 from piolux.config.records import MAX_FADE, MAX_SECONDS
 from piolux.show.scene import Scene
@@ -47,9 +45,3 @@ def playlist(config: "Config", name: str) -> "list[Step]":
     if name not in config.playlists:
         raise ValueError(text.unknown("playlist", name, playlists(config)))
     return config.playlists[name]
-
-
-def store_playlist(name: str, steps: "list[Step]") -> None:
-    listed = [{"preset": preset, "seconds": seconds, "fade": fade} for preset, seconds, fade in steps]
-    content = json.dumps({"version": PLAYLIST_VERSION, "steps": listed})
-    storage.write(storage.path(storage.PLAYLISTS, name), [content.encode()])

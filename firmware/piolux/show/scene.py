@@ -10,6 +10,9 @@ from piolux import storage
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import BinaryIO
+
+    from piolux.engine.output import Output
     from piolux.show.show import Show
 
 
@@ -18,7 +21,7 @@ class Scene:
 
     def __init__(self, commands: list[str]) -> None:
         self.commands = commands
-        self.before: list[str] = []  # A sequence starts on every output, so it comes before still pixels.
+        self.before: list[str] = []  # A sequence that names no outputs starts on all, so it comes before pixels.
         self._pixels: list[tuple[str, int]] = []
         self._path, self._start = "", 0
 
@@ -40,23 +43,32 @@ class Scene:
         if os.stat(path)[6] != len(line) + sum(2 * count for _, count in scene._pixels):
             raise ValueError("%s is corrupt" % path)
         scene._path, scene._start = path, len(line)
-        scene.before = [command for command in scene.commands if command.startswith("play ")]
+        scene.before = [command for command in scene.commands if command.startswith("play ") and " " not in command[5:]]
         scene.commands = [command for command in scene.commands if command not in scene.before]
         return scene
 
     def load_pixels(self, show: "Show") -> list[str]:
         """An output that has changed length takes what fits. Returns the outputs that no longer exist."""
-        names = [name for name, _ in self._pixels if name in show.by_name]
+        names = [name for name, _ in self._pixels if name in show.output_of]
         if names:
-            show.stop([show.zones(name)[0] for name in names])
+            show.stop([show.by_name[name] for name in names])
             at = self._start
             with open(self._path, "rb") as file:
                 for name, count in self._pixels:
-                    output = show.by_name.get(name)
+                    output = show.output_of.get(name)
                     if output:
                         show.fills.pop(output, None)
                         file.seek(at)
-                        file.readinto(memoryview(output.frame)[:count])
-                        output.changed = True
+                        _read_frame(file, output, count)
                     at += 2 * count
         return [name for name, _ in self._pixels if name not in names]
+
+
+def _read_frame(file: "BinaryIO", output: "Output", channels: int) -> None:
+    colours = output.spec.colours
+    for section in output.sections:
+        count = min(section.count * colours, channels - section.first * colours)
+        if count > 0:
+            output.read(output.scratch, section.first, section.count)
+            file.readinto(memoryview(output.scratch)[:count])  # type: ignore[attr-defined]
+            output.write(output.scratch, section.first, section.count)

@@ -184,20 +184,11 @@ def _summary(source: Fseq | pictures.Picture, encoder: Encoder, matrix: str) -> 
     return f"{shape}, {encoder.size:,} bytes; "
 
 
-def sequence_channels(installation: Installation) -> tuple[int, int]:
-    """The widest frame that fits in RAM beside effects and presets, and the widest that fits alone."""
-    beside = int(installation.board.facts["ram_bytes"]) - installation.plan.ram - _PLAYER_BYTES
-    return max(0, beside), beside + _SHOW_BYTES
-
-
 def _check_ram(path: Path, channels: int, installation: Installation) -> None:
-    beside, alone = sequence_channels(installation)
-    need = f"a frame of {channels:,} channels needs as many bytes of RAM"
-    if channels > alone:
+    budget = Plan(installation.config, installation.board.facts, installation.plan.hz, [channels]).budget
+    if budget.sequence_bytes < channels:
         advice = "use fewer pixels, or export fewer channels"
-        raise UserError(f"{path}: {need}, and this config leaves {alone:,}; {advice}")
-    if channels > beside:
-        _say(path, f"warning: {need}; above {beside:,}, effects, presets and playlists may lack RAM")
+        raise UserError(f"{path}: a frame has {channels:,} channels, and {budget.notes[0]}; {advice}")
 
 
 def _room(installation: Installation) -> int:

@@ -38,7 +38,7 @@ def figures(installation: Installation) -> Result:
     result.add("LED current, within the limits", supply_ma / 1000, "A")
     result.add("Sunmoon chips' own current", idle_ma / 1000, "A")
     result.add("supply current", (supply_ma + idle_ma) / 1000, "A")
-    result.add("RAM", plan.ram, f"bytes of {facts['ram_bytes']}")
+    result.add("RAM", plan.budget.needed, f"bytes of {plan.budget.available}")
     machines = 4 * facts["pio_blocks"] - facts["radio_state_machines"]
     result.add("state machines", len(plan.blocks), f"of {machines}")
     result.add("DMA channels", plan.dma_channels, f"of {facts['dma_channels']}")

@@ -8,7 +8,7 @@ from typing import Any
 
 from piolux import storage
 from piolux.chips.spec import ConfigError
-from piolux.config.plan import Plan
+from piolux.config.plan import Plan, clock_mhz
 from piolux.config.records import Config
 from piolux.config.validator import VERSION, validate
 from piolux_host.config import cautions, ledmap, misplaced
@@ -62,7 +62,7 @@ def check(raw: dict[str, Any]) -> Installation:
     if config.clock_mhz and not _pll_reaches(config.clock_mhz):
         nearest = min(filter(_pll_reaches, range(20, 251)), key=lambda mhz: abs(mhz - config.clock_mhz))
         raise config.origin.error("clock_mhz", f"the PLL cannot make {config.clock_mhz} MHz; try {nearest}")
-    hz = 1_000_000 * (config.clock_mhz or board.facts["clock_mhz"])
+    hz = 1_000_000 * clock_mhz(config, board.facts)
     installation = Installation(raw, config, board, Plan(config, board.facts, hz))
     size = len(installation.stored())
     if size > storage.MAX_JSON_BYTES:

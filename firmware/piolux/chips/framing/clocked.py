@@ -33,10 +33,10 @@ class Clocked(Framing):
         if bits == 24:  # WS2801: no framing but the rest.
             self._head, tail = 0, 0
         elif bits == 32:  # APA102
-            self._head, tail = 1, 32 + ceil_div(spec.pixels, 2)
+            self._head, tail = 1, 32 + ceil_div(spec.leds(), 2)
         else:  # The datasheet's clock per chip is too short for a single one, so 50 more.
-            self._head, tail = 3, spec.pixels + 50
-        self._sent = self._head + spec.pixels + ceil_div(tail, bits)
+            self._head, tail = 3, spec.leds() + 50
+        self._sent = self._head + spec.leds() + ceil_div(tail, bits)
         rest_us = spec.chip.reset_us * 11 // 10 + _REST_US
         self._rest = ceil_div(rest_us * tick_khz, 1000)
         size = self._sent + 2
@@ -50,7 +50,7 @@ class Clocked(Framing):
         self.summary = "clock %d Hz (%d asked)" % (hz // (program.divider * period), spec.clock_hz)
 
     def runs(self, lane: int, position: int) -> "list[Run]":
-        return [(0, self._spec.pixels, 4 * (self._grey + 1 + self._head) + (self._bits == 32) + position, 4, 0)]
+        return [(0, self._spec.leds(), 4 * (self._grey + 1 + self._head) + (self._bits == 32) + position, 4, 0)]
 
     def set_gain(self, lane: int, codes: tuple[int, ...]) -> None:
         self._codes = codes
@@ -68,7 +68,7 @@ class Clocked(Framing):
         self._put(frame, word, (self._sent * self._bits - 1) << spare)
         self._put(frame, word + 1 + self._sent, self._rest << spare)
         first = word + 1 + self._head
-        last = first + self._spec.pixels - 1
+        last = first + self._spec.leds() - 1
         if self._head:
             self._put(frame, first - 1, start)
         self._put(frame, first, chip | start)

@@ -50,7 +50,7 @@ class Dmx(Framing):
 
     def runs(self, lane: int, position: int) -> "list[Run]":
         spec = self._spec
-        return [(0, spec.pixels, 4 * _HEADER_WORDS + spec.address + position, spec.colours, 0)]
+        return [(0, spec.leds(), 4 * _HEADER_WORDS + spec.address + position, spec.colours, 0)]
 
     def stamp(self, frame: memoryview) -> None:
         self._put(frame, 0, *self._header)

@@ -24,7 +24,7 @@ class Latched(Framing):
     def __init__(self, specs: "list[Spec]", hz: int) -> None:
         super().__init__(specs)
         spec = self._spec = specs[0]
-        self.clocks = spec.width or 16 * ceil_div(spec.channels, 16)
+        self.clocks = spec.width or 16 * ceil_div(spec.leds() * spec.colours, 16)
         period = self._load(hz)
         self._weigh(hz // self.program.divider, self.clocks * period + _FIXED_TICKS)
         self.summary += ", clock %d Hz (%d asked)" % (hz // (self.program.divider * period), spec.clock_hz)
@@ -78,7 +78,7 @@ class Latched(Framing):
     def runs(self, lane: int, position: int) -> "list[Run]":
         spec = self._spec
         if not spec.width:  # Channel 0 is OUT0 of the nearest chip, and so the last bit shifted.
-            return [(0, spec.pixels, 2 * (self.clocks - 1 - position) + 1, -2 * spec.colours, -1)]
+            return [(0, spec.leds(), 2 * (self.clocks - 1 - position) + 1, -2 * spec.colours, -1)]
         band = spec.width * spec.scan
         return [
             (index * band, band, 2 * (index * spec.colours + position) + 1, 2 * spec.data_lines, -1)

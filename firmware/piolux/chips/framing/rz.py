@@ -47,7 +47,7 @@ def timing(specs: "list[Spec]", hz: int) -> "tuple[int, int, int, int] | None":
 
 
 def lane_bytes(spec: "Spec") -> int:
-    return spec.channels * spec.bits // 8
+    return spec.leds() * spec.colours * spec.bits // 8
 
 
 class Rz(Framing):
@@ -145,7 +145,7 @@ class Rz(Framing):
         spec = self.specs[lane]
         step = spec.bits // 8 * self._width
         offset = 8 + self._starts[lane] // 8 * self._width + self._byte_of(self._lanes[lane]) + position * step
-        return [(0, spec.pixels, offset, spec.colours * step, self._width if spec.bits == 16 else 0)]
+        return [(0, spec.leds(), offset, spec.colours * step, self._width if spec.bits == 16 else 0)]
 
     def set_gain(self, lane: int, codes: tuple[int, ...]) -> None:
         for index, bit in enumerate(gain.trailer(self.specs[lane], codes)):

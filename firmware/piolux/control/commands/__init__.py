@@ -1,65 +1,75 @@
-"""The console's commands. Each is a function (controller, words) -> reply, in a module loaded on demand.
+"""The console's commands. Each is a function (director, engine, words) -> reply, in a module loaded on demand.
 
 A command checks all its words before it changes anything, and raises ValueError with what would be right.
 """
-
-import gc
-
-from micropython import const
 
 from piolux import text
 from piolux.modules import load, unload
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from piolux.engine.loop import Controller
+    from piolux.engine.loop import Engine
+    from piolux.show.director import Director
 
-_MANY = const(1 << 16)
-_NOT_TWICE = ("next", "commission")
+_MANY = 1 << 16
+_WITHOUT_OUTPUTS = ("status", "help", "reload")
 
 # Name: module, least and most words. commands/help.py describes each.
 COMMANDS = {
     "status": ("info", 0, 0),
     "help": ("help", 0, 1),
+    "on": ("light", 0, 2),
+    "off": ("light", 0, 2),
+    "brightness": ("light", 0, 4),
+    "effect": ("light", 2, _MANY),
+    "fill": ("pixels", 2, 11),
     "set": ("pixels", 3, _MANY),
-    "fill": ("pixels", 2, 6),
-    "gain": ("pixels", 2, 6),
-    "brightness": ("pixels", 1, 1),
-    "effect": ("effect", 2, 10),
-    "play": ("sequence", 1, 1),
-    "preset": ("scenes", 0, 2),
+    "gain": ("gain", 1, 11),
+    "play": ("sequence", 1, 97),
+    "preset": ("scenes", 0, 3),
     "playlist": ("scenes", 0, 258),
     "next": ("scenes", 0, 0),
     "live": ("scenes", 0, 0),
     "save": ("save", 0, 0),
+    "time": ("clock", 0, 2),
+    "json": ("json_state", 1, 2),
     "commission": ("commission", 2, 16),
     "reload": ("info", 0, 0),
 }
 
 
 def usage(name: str) -> str:
-    line = load("piolux.control.commands.help", "line_of")(name)
+    from piolux.control.commands.help import line_of
+
     unload("piolux.control.commands.help")
-    return line.partition(": ")[0]
+    return line_of(name).partition(": ")[0]
 
 
-def execute(controller: "Controller", line: str) -> str:
-    words = line.split()
-    name = words.pop(0).lower()
-    if name not in COMMANDS:
-        raise ValueError(text.unknown("command", name, COMMANDS))
-    module, least, most = COMMANDS[name]
-    if not least <= len(words) <= most:
-        raise ValueError("too %s words; write: %s" % ("few" if len(words) < least else "many", usage(name)))
-    if module not in ("info", "help") and not controller.banks:
-        raise ValueError("no output is running: " + controller.faults[0])
-    try:
-        return load("piolux.control.commands." + module, "do_" + name)(controller, words) or ""
-    except MemoryError:
-        if name in _NOT_TWICE:
-            raise
-    # In a full heap, the code of earlier commands makes way.
-    others = {entry[0] for entry in COMMANDS.values()} - {module, "info"}
-    unload("piolux.show.library", "piolux.show.scene", *["piolux.control.commands." + other for other in others])
-    gc.collect()
-    return load("piolux.control.commands." + module, "do_" + name)(controller, words) or ""
+class Commands:
+    """`director` is None after a fault at the start."""
+
+    def __init__(self, engine: "Engine") -> None:
+        self._engine = engine
+        self.director: "Director | None" = None
+
+    def execute(self, line: str) -> str:
+        """Run a console line and return its reply. Whatever goes wrong is raised as a ValueError."""
+        self._engine.keep_alive()
+        try:
+            return self._run(line)
+        except Exception as error:
+            raise ValueError(text.describe(error))
+
+    def _run(self, line: str) -> str:
+        words = line.split()
+        name = words.pop(0).lower()
+        if name not in COMMANDS:
+            raise ValueError(text.unknown("command", name, COMMANDS))
+        module, least, most = COMMANDS[name]
+        if not least <= len(words) <= most:
+            raise ValueError("too %s words; write: %s" % ("few" if len(words) < least else "many", usage(name)))
+        if not self.director and name not in _WITHOUT_OUTPUTS:
+            raise ValueError("no output is running: " + self._engine.faults[0])
+        if name == "effect":  # A sign's text keeps its runs of spaces.
+            words = [words[0]] + line.split(None, 2)[2].rstrip().replace("\t", " ").split(" ")
+        return load("piolux.control.commands." + module, "do_" + name)(self.director, self._engine, words) or ""

@@ -2,31 +2,31 @@
 
 import time
 
-from piolux.inputs.dmx.receiver import Receiver
-from piolux.show.feed import DMX_IN, Feed
+from piolux.inputs.dmx.receiver import PacketReader
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from piolux.config.dmx_in_spec import InputSpec
-    from piolux.engine.loop import Controller
+    from piolux.show.feed import Feed
 
 
-class Live(Receiver):
-    def __init__(self, controller: "Controller", spec: "InputSpec", block: int) -> None:
-        show = controller.show
-        self._feed = Feed(show, "dmx in", DMX_IN, [show.by_name[name] for name in spec.outputs])
+class LiveDmx(PacketReader):
+    name = "dmx in"
+
+    def __init__(self, feed: "Feed", spec: "InputSpec", block: int) -> None:
+        self._feed = feed
         self._signal = False
         self._shown_ms = 0
         super().__init__(spec, block)
 
     def show(self, count: int, now_ms: int) -> None:
         if not self._signal:
-            self._feed.released.clear()
+            self._feed.reclaim()
         self._signal, self._shown_ms = True, now_ms
         self._feed.put(self.slots, 0, count)
 
     def poll(self, now_ms: int) -> int:
-        wait_ms = Receiver.poll(self, now_ms)
+        wait_ms = PacketReader.poll(self, now_ms)
         if self._signal and time.ticks_diff(now_ms, self._shown_ms) >= self.spec.timeout_ms:
             self._signal = False
             self.lose()

@@ -50,8 +50,8 @@ _COMMAND_MS = const(1000)
 _FOREVER_MS = const(1 << 22)
 
 
-class Receiver:
-    """A source for the controller. A subclass gets the slots from `address` on in `slots`.
+class PacketReader:
+    """A task. A subclass gets the slots from `address` on in `slots`.
 
     `quiet_ms` is how long the line has been still at least.
     """

@@ -1,1 +1,1 @@
-"""The USB serial port: console lines, replies, and live pixel streams."""
+"""Live pixel streams over USB, on the console's serial port and on a second one."""

@@ -4,80 +4,69 @@ import time
 
 from micropython import const
 
-from piolux.hw.memory import octets
-from piolux.show.feed import STREAM, Feed
+from piolux.inputs.usb.header import ENTTEC
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from array import array
-    from collections.abc import Callable
+    from typing import Any
 
-    from piolux.engine.loop import Controller
+    from piolux.config.records import Config
+    from piolux.inputs.usb.header import Header
+    from piolux.show.feed import Feed
 
-CUT, OVERSIZED, CORRUPT, NO_RAM = "cut", "oversized", "corrupt", "without RAM"
+CUT, CORRUPT, NO_RAM, CROSSED = "cut", "corrupt", "without RAM", "while the other port sent"
 _LONG_MS = const(1000)
 
 
 class Live:
-    """A source. `size` is the bytes that the outputs take, and `ended` is called when the controller stops."""
+    """The task that both ports share. It polls the `second_port`, if there is one.
 
-    buffer: "array"
+    A board that failed to start has no config and no feed. Frames then pass unseen, and are not read as commands.
+    """
 
-    def __init__(self, controller: "Controller", ended: "Callable[[], None]") -> None:
-        self.size = self.oversized = self._room = self._frames = self._shown_ms = self._timeout_ms = 0
+    name = "usb"
+    second_port: "Any" = None
+    room_user: "Any" = None  # The receiver that last began a frame in the feed's room.
+
+    def __init__(self, config: "Config | None", feed: "Feed | None") -> None:
+        self.feed = feed
+        self.size = feed.size if feed else 0
+        self._rgb_size = 3 * feed.pixels if feed else 0
+        self._timeout_ms = int(1000 * config.stream_timeout) if config and not config.stream_hold else 0
+        self._frames = self._shown_ms = self._offered = 0
         self._protocol = ""
-        self._dropped = {CUT: 0, OVERSIZED: 0, CORRUPT: 0, NO_RAM: 0}
-        self._ended = ended
-        self._feed = None
-        if controller.banks:
-            config = controller.config
-            self._timeout_ms = 0 if config.stream_hold else int(1000 * config.stream_timeout)
-            self._feed = Feed(controller.show, "USB stream", STREAM)
-            self.size = self._feed.size
-        controller.sources.append(self)
+        self._dropped = {CUT: 0, CORRUPT: 0, NO_RAM: 0, CROSSED: 0}
 
-    def reserve(self, count: int) -> bool:
-        """Make `buffer` hold that many bytes, if there is RAM."""
-        if count > self._room:
-            if self._room:
-                del self.buffer
-                self._room = 0
-            try:
-                self.buffer = octets(count)
-            except MemoryError:
-                return False
-            self._room = count
-        return True
-
-    def show(self, count: int, protocol: str) -> None:
-        if self._feed:
-            self._shown_ms, self._protocol = time.ticks_ms(), protocol
-            if self._feed.released:
-                self._feed.released.clear()
-            try:
-                self._feed.put(self.buffer, 0, count)
-                self._frames += 1
-            except MemoryError:
-                self.drop(NO_RAM)
+    def show(self, room: "Any", count: int, header: "Header") -> None:
+        """`room` holds the frame's first `count` channels."""
+        feed: "Any" = self.feed
+        self._shown_ms, self._protocol, self._offered = time.ticks_ms(), header.protocol, header.channels
+        # Three bytes for every pixel mean R G B, also where the outputs take more. DMX slots are always channels.
+        rgb = header.channels == count == self._rgb_size < self.size and header.data[0] != ENTTEC
+        try:
+            feed.reclaim()
+            feed.put(room, 0, count, rgb)
+            self._frames += 1
+        except MemoryError:
+            self.drop(NO_RAM)
 
     def drop(self, cause: str) -> None:
         self._dropped[cause] += 1
 
     def poll(self, now_ms: int) -> int:
-        feed = self._feed
-        if feed and self._timeout_ms and feed.holds():
-            silent_ms = time.ticks_diff(now_ms, self._shown_ms)
-            if not 0 <= silent_ms < self._timeout_ms:
-                feed.give_back()
-        return _LONG_MS
+        silent = self._timeout_ms and not 0 <= time.ticks_diff(now_ms, self._shown_ms) < self._timeout_ms
+        if silent and self.feed and self.feed.holds():
+            self.feed.give_back()
+        return self.second_port.serve() if self.second_port else _LONG_MS
 
     def status(self) -> str:
         line = "USB stream: %d %sframes" % (self._frames, self._protocol and self._protocol + " ")
         causes = ", ".join(["%d %s" % (count, cause) for cause, count in sorted(self._dropped.items()) if count])
         line += ", %d dropped%s" % (sum(self._dropped.values()), causes and " (%s)" % causes)
-        if self.oversized:
-            line += "; a frame had %d channels, and the outputs take %d" % (self.oversized, self.size)
+        if self._offered > self.size + -self.size % 3:  # Adalight has to round up to whole pixels.
+            line += "; the last had %d channels, and those beyond %d were left out" % (self._offered, self.size)
         return line
 
     def deinit(self) -> None:
-        self._ended()
+        if self.second_port:
+            self.second_port.close()

@@ -2,24 +2,32 @@
 
 from micropython import const
 
-from piolux.hw.internals.stdin import peek
 from piolux.hw.memory import octets
+from piolux.inputs.usb.openings import OPENINGS
+from piolux.kernels.ring import peek
 
-_MOST_KEYS = const(6)  # Tools send a few of Ctrl-A to Ctrl-D and line ends in a row; pixels send many.
+_LINE_ENDS = b"\r\n"
+_TOOL_KEYS = b"\r\n\1\2\3\4"  # Tools such as mpremote send a few of these in a row; pixels may send many.
+_MOST_TOOL_KEYS = const(6)
+_EDITING_KEYS = (8, 9, 27)  # Backspace, Tab and Escape.
+_ENDS_OF_INPUT = (3, 4, 10, 13)  # Ctrl-C, Ctrl-D and the line ends.
 _ahead = octets(32)
 
 
-def data_follows(ring: int, frames_count: bool) -> bool:
-    """Whether the next line is something other than text. A frame counts as that only with `frames_count`."""
+def data_follows(ring: int, after_ctrl_c: bool) -> bool:
+    """Whether the next line is something other than text.
+
+    A command may have blank lines or a frame right behind it, but a person's Ctrl-C does not.
+    """
     ahead = bytes(_ahead[: peek(ring, _ahead, 0, len(_ahead))])
-    line = ahead.lstrip(b"\r\n\1\2\3\4")
-    if len(ahead) - len(line) > _MOST_KEYS and (frames_count or ahead.lstrip(b"\r\n") != line):
+    line = ahead.lstrip(_TOOL_KEYS)
+    if len(ahead) - len(line) > _MOST_TOOL_KEYS and (after_ctrl_c or ahead.lstrip(_LINE_ENDS) != line):
         return True
-    if line[:1] in (b"~", b"\xc9") or line[:3] == b"Ada":
-        return frames_count
+    if line[:1] in OPENINGS or line[:3] in OPENINGS:
+        return after_ctrl_c
     for at, byte in enumerate(line):
         if byte > 127:  # Text only if it starts a UTF-8 character.
-            return not (0xC2 <= byte <= 0xF4 and (at + 1 == len(line) or line[at + 1] >> 6 == 2))
-        if byte < 32 and byte not in (8, 9, 27):
-            return byte not in (3, 4, 10, 13)
+            return not (0xC2 <= byte <= 0xF4 and (at + 1 == len(line) or line[at + 1] >> 6 == 0b10))
+        if byte < 32 and byte not in _EDITING_KEYS:
+            return byte not in _ENDS_OF_INPUT
     return False

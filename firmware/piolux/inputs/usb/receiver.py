@@ -1,209 +1,221 @@
-"""Takes stream messages off stdin as they come, without ever waiting for one.
+"""Takes stream messages out of a port's ring buffer as they come, without ever waiting for one.
 
-Each state is a method that returns whether it got further. Between messages, a byte that starts none
-goes back to the console. After anything invalid it hunts: all is dropped until a header or silence.
+A message passes through the states `head`, `_payload` and `_tail`. Each state is a method that returns whether it
+got further. After anything invalid the receiver is out of step: `_hunt` then drops bytes until a header comes.
 """
 
 import time
 
 from micropython import const
 
-from piolux.hw.internals.stdin import advance, peek
-from piolux.hw.memory import octets
-from piolux.inputs.usb.header import IGNORED, INCOMPLETE, MAX_BYTES, NAMES, NO_END, OPENINGS, PIXELS, Header
-from piolux.inputs.usb.live import CORRUPT, CUT, NO_RAM, OVERSIZED, Live
+from piolux.hw.memory import job, octets
+from piolux.inputs.usb.header import (
+    ADALIGHT,
+    CHECK_BYTES,
+    ENTTEC,
+    IGNORED,
+    INCOMPLETE,
+    MAX_BYTES,
+    NO_END,
+    PIXELS,
+    Header,
+)
+from piolux.inputs.usb.live import CORRUPT, CROSSED, CUT, NO_RAM
 from piolux.inputs.usb.replies import reply
+from piolux.kernels.checksum import add_up
+from piolux.kernels.ring import advance, peek
 from piolux.kernels.search import find
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import Any
 
-    from piolux.control.console import Console
-    from piolux.engine.loop import Controller
+    from piolux.inputs.usb.live import Live
 
-_PAUSE_MS = const(3)  # The packets of one write come closer together than this.
-_TURN_MS = const(12)  # Under a flood, each turn ends in a frame for the outputs: about 70 a second.
+PAUSE_MS = const(3)  # The packets of one write come closer together than this.
 _WINDOW = const(128)
-_BREAK_IN = (b"\r\x03\r\x01", b"\r\x03\x03\r\x01")  # From mpremote, and from its forerunner pyboard.py.
+# The first two bytes of the messages that are worth a try in the middle of unknown data.
+_SIGNATURES = b"AdAw\xc9\xda~\x06~\x03~\x0a~M~N"
+_LONGEST_QUESTION = const(2)
+_MOST_XLIGHTS_CHANNELS = const(4800)
+_IN_PLACE_OF_A = const(0xAA)  # AWA's last check byte is never "A", which would look like the next header.
 
 
 class Receiver:
-    """`state` is None while the console has the input."""
+    """A port calls `state(self)` for as long as that gets further, and `give_up` after a silence.
 
-    def __init__(self, console: "Console", controller: "Controller", ring: int) -> None:
-        self._console, self._ring = console, ring
-        self._header, self._window, self._opening = Header(), octets(_WINDOW), octets(2)
-        self.state: "Callable[[Receiver], bool] | None" = None
-        self._hunting = self._typed = self._counted = False
-        self._carried = self._size = self._kept = self._at = self._overlap = 0
-        self._heard_ms = self._waiting = self._burst = 0
-        self._live = Live(controller, console.end_stream)
+    `heard_ms` is for the port to keep: when bytes last came or were taken. `write` sends a reply.
+    """
 
-    def start(self, opening: bytes) -> None:
-        """The console has read the first bytes of a header, or with none, something that is not text."""
-        self._heard_ms, self._waiting, self._typed = time.ticks_ms(), 0, True
-        self._carried, self._hunting = len(opening), False
-        for at, byte in enumerate(opening):
-            self._header.data[at] = byte
-        self.state = Receiver._head
-        if not opening:
-            self._lose_step()
+    state: "Callable[[Any], bool] | None" = None
+    room: "Any" = None
+    # How many of the payload's first bytes go to the room. It is 0 whenever the room is not in use.
+    kept = 0
+    carried = 0  # Bytes of the header that are in `header.data` already, and no longer in the ring.
+    heard_ms = 0
+    hunting = False
+    maybe_text = False  # No valid header has come since the port last set this.
+    _counted = False
+    _header_size = _at = _overlap = _doubted_length = 0
 
-    def serve(self) -> None:
-        """Take what has come, for one turn at most. Stdin has just been polled.
+    def __init__(self, live: "Live", ring: int, write: "Callable[[bytes], None]") -> None:
+        self.live, self.ring, self._write = live, ring, write
+        self.header, self.window = Header(), octets(_WINDOW)
+        self._signature, self._sums = octets(2), job((0, 0, 0, 0))
 
-        Of several frames that end in one turn the newest is shown, so a sender that is ahead is soon caught up with.
-        """
-        now, waiting = time.ticks_ms(), advance(self._ring, 0)
-        if waiting != self._waiting:
-            self._burst = waiting - self._waiting if time.ticks_diff(now, self._heard_ms) >= _PAUSE_MS else 0
-            self._heard_ms = now
-        while self.state and self.state(self):
-            self._heard_ms = time.ticks_ms()
-            if time.ticks_diff(self._heard_ms, now) > _TURN_MS:
-                break
-            if not advance(self._ring, 0):
-                self._console.readable(0)  # That fills the ring.
-        self._waiting = advance(self._ring, 0)
-        if self._waiting == waiting and time.ticks_diff(now, self._heard_ms) > self._console.SILENCE_MS:
-            self._give_up()
-
-    def _between(self) -> bool:
-        if not peek(self._ring, self._window, 0, 1):
-            return False
-        self.state, self._typed = Receiver._head if self._window[0] in NAMES else None, True
+    def between(self) -> bool:
+        """The state after a whole message."""
+        self.state = Receiver.head
         return True
 
-    def _head(self) -> bool:
-        carried = self._carried
-        size = peek(self._ring, self._header.data, carried, MAX_BYTES - carried)
-        size = self._header.parse(carried + size)
+    def head(self) -> bool:
+        carried = self.carried
+        have = carried + peek(self.ring, self.header.data, carried, MAX_BYTES - carried)
+        size = have and self.header.parse(have)
         if size == INCOMPLETE:
             return False
-        self._carried = 0
-        if size > 0 and not (self._hunting and self._implausible()):
-            advance(self._ring, size - carried)
-            self._size, self._hunting, self._typed = size, False, False
-            self._prepare()
+        self.carried, self._counted = 0, False
+        if size > 0 and (not self.hunting or self._plausible()):
+            advance(self.ring, size - carried)
+            self._header_size, self.hunting, self.maybe_text = size, False, False
+            self._at, self.state = 0, Receiver._payload
+            if self.header.kind == PIXELS:
+                self._take_room()
         else:
-            advance(self._ring, not carried)
-            self._lose_step()
+            advance(self.ring, 0 if carried else 1)
+            self.lose_step()
         return True
 
-    def _implausible(self) -> bool:
-        header = self._header
-        return header.kind == IGNORED or header.length > (header.limit(self._live.size) if header.kind == PIXELS else 2)
+    def _plausible(self) -> bool:
+        """Pixels can look like the short headers of TPM2 and Enttec, and a false length would swallow good frames.
 
-    def _prepare(self) -> None:
-        """Of the payload, the first `_kept` bytes go to the buffer."""
-        header, live = self._header, self._live
-        self._at = self._kept = 0
-        self.state, self._counted = Receiver._payload, False
+        So one that is longer than expected must come twice.
+        """
+        header = self.header
         if header.kind != PIXELS:
-            return
-        if header.length > header.limit(live.size):
-            self._drop(OVERSIZED)
-            live.oversized = header.length
-        elif live.reserve(min(header.length, live.size + 2)):
-            self._kept = min(header.length, live.size + 2)
-        else:
-            self._drop(NO_RAM)
+            return header.kind != IGNORED and header.length <= _LONGEST_QUESTION
+        most = self.live.size + 2 if header.data[0] != ENTTEC else max(self.live.size, _MOST_XLIGHTS_CHANNELS)
+        if header.data[0] == ADALIGHT or header.length <= most or header.length == self._doubted_length:
+            return True
+        self._doubted_length = header.length
+        return False
+
+    def _take_room(self) -> None:
+        live = self.live
+        if self.header.end == CHECK_BYTES:
+            sums = self._sums
+            sums[0] = sums[1] = sums[2] = sums[3] = 0
+        if live.room_user and live.room_user.kept:
+            self._drop(CROSSED)
+        elif live.feed:
+            self.room, live.room_user = live.feed.room(), self
+            if self.room is None:
+                self._drop(NO_RAM)
+            else:
+                self.kept = min(self.header.channels, live.size)
 
     def _payload(self) -> bool:
-        ring, at = self._ring, self._at
-        if at < self._kept:
-            count = peek(ring, self._live.buffer, at, self._kept - at)
+        ring, at = self.ring, self._at
+        if at < self.kept:
+            count = peek(ring, self.room, at, self.kept - at)
+            if count and self.header.end == CHECK_BYTES:
+                add_up(self.room, at, count, self._sums)
         else:
-            count = min(advance(ring, 0), self._header.length - at)
+            count = self._pass_over(self.header.length - at)
         advance(ring, count)
-        self._at += count
-        if self._at < self._header.length:
+        self._at = at = at + count
+        if at < self.header.length:
             return count > 0
         self.state = Receiver._tail
         return True
 
+    def _pass_over(self, left: int) -> int:
+        """Bytes that are not shown still count towards the check bytes."""
+        if self.header.end != CHECK_BYTES:
+            return min(advance(self.ring, 0), left)
+        count = peek(self.ring, self.window, 0, min(_WINDOW, left))
+        if count:
+            add_up(self.window, 0, count, self._sums)
+        return count
+
     def _tail(self) -> bool:
-        header = self._header
-        if header.end != NO_END:
-            if not peek(self._ring, self._window, 0, 1):
+        end = self.header.end
+        if end != NO_END:
+            size = 3 if end == CHECK_BYTES else 1
+            if peek(self.ring, self.window, 0, size) < size:
                 return False
-            if self._window[0] != header.end:
-                self._lose_step()
+            if not (self._sums_agree() if end == CHECK_BYTES else self.window[0] == end):
+                self.lose_step()
                 return True
-            advance(self._ring, 1)
-        self.state = Receiver._between
-        if self._kept:
-            self._overlap = self._kept - find(self._live.buffer, self._kept, header.data, self._size)
-            if self._overlap >= (1 if header.end == NO_END else self._size):
-                self.state = Receiver._doubt
-            else:
-                self._show()
-        elif header.kind != PIXELS:
-            self._console.outbox.put(reply(header.kind))
+            advance(self.ring, size)
+        self.state, self._counted = type(self).between, False
+        if self.kept:
+            self._show_if_whole()
+        elif self.header.kind != PIXELS:
+            self._write(reply(self.header.kind))
         return True
 
-    def _doubt(self) -> bool:
-        """The frame holds its own header, or ends in the start of it: it may be a cut one, run into the next.
+    def _sums_agree(self) -> bool:
+        sums, sent = self._sums, self.window
+        last = sums[2] % 255
+        last = _IN_PLACE_OF_A if last == ADALIGHT else last
+        return sent[0] == sums[0] % 255 and sent[1] == sums[1] % 255 and sent[2] == last
 
-        If so, the rest of that next frame follows at once.
-        """
-        data, window = self._header.data, self._window
-        have = peek(self._ring, window, 0, 2)
-        if have < 2 and time.ticks_diff(time.ticks_ms(), self._heard_ms) < _PAUSE_MS:
+    def _show_if_whole(self) -> None:
+        """Without check bytes, a frame that was cut is filled up by the next one, and then holds that one's header."""
+        header = self.header
+        if header.end != CHECK_BYTES:
+            self._overlap = self.kept - find(self.room, self.kept, header.data, self._header_size)
+            if self._overlap >= (1 if header.end == NO_END else self._header_size):
+                self.state = Receiver._doubt
+                return
+        self._show()
+
+    def _doubt(self) -> bool:
+        """The frame's last `_overlap` bytes start like its header. If they are the next frame, its rest comes now."""
+        data, window = self.header.data, self.window
+        have = peek(self.ring, window, 0, 2)
+        if have < 2 and time.ticks_diff(time.ticks_ms(), self.heard_ms) < PAUSE_MS:
             return False
-        if self._overlap < self._size:
-            cut = window[0] == data[self._overlap]
+        if self._overlap < self._header_size:
+            cut = window[0] == data[self._overlap]  # The header goes on.
         else:
-            cut = window[0] != data[0] or (have == 2 and window[1] != data[1])
+            cut = window[0] != data[0] or (have == 2 and window[1] != data[1])  # No new frame follows.
         if have and cut:
             self._drop(CUT)
-            self._lose_step()
+            self.lose_step()
         else:
-            self.state = Receiver._between
+            self.state = type(self).between
             self._show()
         return True
 
     def _show(self) -> None:
-        self._live.show(self._kept, NAMES[self._header.data[0]])
+        count, self.kept = self.kept, 0
+        self.live.show(self.room, count, self.header)
 
     def _drop(self, cause: str) -> None:
-        """A frame counts once, whatever else turns out to be wrong with it."""
-        if not self._counted:
-            self._live.drop(cause)
-        self._counted = True
+        """A frame counts once, whatever else turns out to be wrong with it, and so does a run of unknown bytes."""
+        if not (self._counted or self.hunting):
+            self.live.drop(cause)
+        self._counted, self.kept = True, 0
 
-    def _lose_step(self) -> None:
-        if not self._hunting:
-            self._counted &= self.state is not Receiver._head
-            self._drop(CORRUPT)
-        self.state, self._hunting = Receiver._hunt, True
+    def lose_step(self) -> None:
+        self._drop(CORRUPT)
+        self.state, self.hunting = Receiver._hunt, True
 
     def _hunt(self) -> bool:
-        first = count = peek(self._ring, self._window, 0, _WINDOW)
-        for opening in OPENINGS if count else ():
-            self._opening[0], self._opening[1] = opening
-            first = min(first, find(self._window, count, self._opening, 2))
-        advance(self._ring, first)
+        first = count = peek(self.ring, self.window, 0, _WINDOW)
+        for at in range(0, len(_SIGNATURES) if count else 0, 2):
+            self._signature[0], self._signature[1] = _SIGNATURES[at], _SIGNATURES[at + 1]
+            first = min(first, find(self.window, count, self._signature, 2))
+        advance(self.ring, first)
         if not first and count > 1:
-            self.state = Receiver._head
+            self.state = Receiver.head
         return first > 0 or count > 1
 
-    def _give_up(self) -> None:
-        """Silence has ended the message. If its last bytes were somebody breaking in, the console gets them."""
-        state, self.state, self._waiting = self.state, None, 0
-        if state is None or state is Receiver._between:
-            return
-        if not self._hunting:
-            self._counted &= state is not Receiver._head
-            self._drop(CUT)
-        ring = self._ring
-        advance(ring, advance(ring, 0) - 5)
-        last = bytes(self._window[: peek(ring, self._window, 0, 5)])
-        for keys in _BREAK_IN + ((b"\r\x03",) if self._burst == 2 else ()):
-            if last.endswith(keys):
-                advance(ring, 5 - len(keys))
-                return
-        advance(ring, 5)
-        if self._typed and last[-1] in (10, 13):
-            self._console.refuse_line()
+    def give_up(self) -> None:
+        """Silence has ended a message halfway. What is left of it stays in the ring, for the port to clear."""
+        self._drop(CUT)
+        self.hunting = self._counted = False
+        self.carried = 0

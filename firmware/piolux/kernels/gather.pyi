@@ -1,0 +1,3 @@
+from typing_extensions import Buffer
+
+def gather(target: Buffer | int, source: Buffer | int, job: Buffer, /) -> None: ...

@@ -1,0 +1,3 @@
+from typing_extensions import Buffer
+
+def bit_plane(buffer: Buffer, job: Buffer, values: Buffer, /) -> None: ...

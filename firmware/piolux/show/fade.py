@@ -1,0 +1,96 @@
+"""A cross-fade. Effects keep no state, so every frame mixes the old picture and the new from their originals."""
+
+import time
+
+from micropython import const
+
+from piolux.kernels.frames import blend
+from piolux.kernels.moves import copy
+from piolux.show.layer import paint_layers
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+    from typing import Any
+
+    from piolux.engine.output import Output, Section
+    from piolux.show.show import Show
+
+_WHOLE = const(65536)
+
+
+class Fade:
+    """It notes what is showing when it is made, and mixes that into whatever shows after `begin`.
+
+    The old still pixels are in the room "fade". The room "mix" holds one section of the old picture.
+    """
+
+    def __init__(self, show: "Show", ms: int) -> None:
+        self._show, self._whole_ms = show, ms
+        self._stills, self._line = show.rooms["fade"].buffer, show.rooms["mix"].buffer
+        self._origins: "dict[Section, Sequence[Any]]" = {}
+        self._moving = list(show.moving)
+        self._begun_ms, self._amount = -1, 0
+        self._paint = self._mix
+        self.done = False
+        for output in show.outputs:
+            for section in output.sections:
+                if not (show.fade and section in show.fade._origins):
+                    output.read(output.scratch, section.first, section.count)
+                    self._origins[section] = section.pieces
+                else:  # A picture that is itself a mix cannot be drawn again, so it fades from where it stands.
+                    show.paint_now(section.paint, section)
+                    self._origins[section] = ()
+                output.write(output.scratch, section.first, section.count, self._stills)
+        show.fade = None
+        show.rooms["fade"].user = self
+
+    def begin(self) -> None:
+        self._show.fade = self
+        self._show.arrange()
+
+    def cover(self, section: "Section") -> None:
+        if section in self._origins:
+            section.paint = self._paint
+
+    def leave(self, outputs: "list[Output]") -> None:
+        """What these outputs are given next shows at once."""
+        for output in outputs:
+            for section in output.sections:
+                self._origins.pop(section, None)
+
+    def vacate(self) -> bool:
+        """End the fade, and show its goal."""
+        show = self._show
+        show.fade = show.rooms["fade"].user = None
+        show.arrange()
+        for output in show.outputs:
+            output.bank.changed = True
+        return True
+
+    def advance(self, now_ms: int) -> None:
+        if self._begun_ms < 0:  # Its time runs from the first frame, however long the preset took to load.
+            self._begun_ms = now_ms
+        elapsed_ms = time.ticks_diff(now_ms, self._begun_ms)
+        self.done = not 0 <= elapsed_ms < self._whole_ms
+        if self.done:
+            self._amount = _WHOLE
+            return
+        scaled = elapsed_ms << 8  # In two steps of 8 bits, to stay within small integers.
+        rest = scaled % self._whole_ms << 8
+        self._amount = (scaled // self._whole_ms << 8) + (rest + self._whole_ms // 2) // self._whole_ms
+        for fx in self._moving:
+            fx.advance(now_ms)
+
+    def _mix(self, section: "Section") -> None:
+        output, pieces, whole = section.output, section.pieces, section.whole
+        values = section.count * output.spec.colours
+        output.read(output.scratch, section.first, section.count, self._stills)
+        section.pieces, section.whole = self._origins[section], True
+        try:
+            paint_layers(section)
+        finally:
+            section.pieces, section.whole = pieces, whole
+        copy(self._line, output.scratch, 2 * values)
+        paint_layers(section)
+        blend(output.scratch, self._line, values, self._amount)
