@@ -8,7 +8,7 @@ from littlefs import LittleFS, LittleFSError, UserContext
 
 from piolux import storage
 from piolux_host import resources
-from piolux_host.bundling import mpy
+from piolux_host.bundling import linker, mpy
 from piolux_host.config.boards import SECTOR, BoardType
 from piolux_host.config.installation import Installation
 from piolux_host.errors import UserError
@@ -20,6 +20,11 @@ SPARE_SECTORS = 8  # Left free, for folders that outgrow their sectors and for `
 
 
 def firmware_files() -> Files:
+    return {"/main.py": resources.MAIN.read_bytes()} | linker.firmware().files
+
+
+def unlinked_firmware_files() -> Files:
+    """A file for each module, with the names of the source. This takes far more of the board's heap."""
     files = {"/main.py": resources.MAIN.read_bytes()}
     for path in sorted(resources.PACKAGE.rglob("*.py")):
         stem = path.relative_to(resources.PACKAGE).with_suffix("").as_posix()

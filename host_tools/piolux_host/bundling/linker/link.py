@@ -54,6 +54,7 @@ def link(sources: Mapping[str, bytes]) -> Linked:
     return Linked(
         files=dict(sorted(files.items())),
         units=layout.units,
+        needs={unit: sorted(layout.loaded_with(unit) - {unit}) for unit in layout.units},
         symbols=exported,
         attributes=renamed,
         constants=program.constants,

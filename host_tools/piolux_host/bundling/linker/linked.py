@@ -11,6 +11,7 @@ class Linked:
     files: dict[str, bytes]
     modules: list[str]
     units: dict[str, list[str]]  # The source's modules in each of the board's.
+    needs: dict[str, list[str]]  # The units that each one loads.
     symbols: dict[str, str]  # The name of each in its unit.
     attributes: dict[str, str]
     constants: dict[str, Any]
