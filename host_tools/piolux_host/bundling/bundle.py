@@ -12,6 +12,7 @@ from piolux_host.bundling import linker, mpy
 from piolux_host.config.boards import SECTOR, BoardType
 from piolux_host.config.installation import Installation
 from piolux_host.errors import UserError
+from piolux_host.ui import page
 
 Files = dict[str, bytes]
 PACKAGE_FOLDER = "/lib/piolux"
@@ -37,7 +38,8 @@ def unlinked_firmware_files() -> Files:
 def config_files(installation: Installation) -> Files:
     facts = {key: value for key, value in installation.board.facts.items() if key not in ("flash", "image")}
     resting = {pin: level for spec in installation.config.outputs for _, pin, level in spec.pins}
-    return {
+    web = {page.BOARD_PATH: page.compressed()} if installation.config.web else {}
+    return web | {
         storage.CONFIG: installation.stored(),
         storage.BOARD: json.dumps(facts).encode(),
         storage.RESTING_LEVELS: json.dumps(resting).encode(),

@@ -11,8 +11,16 @@ CORE = f"{PACKAGE}.app"
 SYMBOLS = (f"{CORE}:main", f"{PACKAGE}:__getattr__", f"{PACKAGE}:__version__")
 # The attributes of these classes that have no leading underscore, and the parameters of those methods.
 CLASSES = ("App", "Effect", "Row", "Strip")
-# Imported in a function, but at every start. What they import in turn is merged with the core.
-AT_EVERY_START = (CORE, f"{PACKAGE}.assembly", f"{PACKAGE}.config.validator", f"{PACKAGE}.config.plan")
+# Every start imports these modules, though inside functions. All that a stage leaves in the heap is one file.
+# The stages keep the order of assembly.py, which leaves the heap in one piece for the large buffers.
+STAGES = {
+    CORE: ("app", "assembly", "config.validator", "config.plan"),
+    f"{PACKAGE}.stage2": ("show.room", "engine.colour", "engine.power", "engine.setup"),
+    f"{PACKAGE}.stage3": (
+        *("show.show", "show.director", "show.feed"),
+        *("control.commands.info", "control.commands.save", "control.commands.light"),
+    ),
+}
 
 
 @cache

@@ -25,7 +25,7 @@ LOAD, UNLOAD = f"{PACKAGE}.modules:load", f"{PACKAGE}.modules:unload"
 
 
 def read_loads(program: Program) -> None:
-    """A `load` of two literals becomes `later(symbol)`. The others fill `by_name` and `unloadable`."""
+    """A `load` of two literals becomes `later(symbol)`. The others fill `by_name` and `unloads`."""
     words = program.words()
     for module in program.modules:
         _read(program, module, words)
@@ -39,11 +39,9 @@ def _read(program: Program, module: str, words: set[str]) -> None:
             nothing = ast.arguments([], [], None, [], [], None, [])  # `f(load, a, b)` asks f to make the call.
             node.args = [ast.Lambda(nothing, _load(program, module, call(LOAD, *node.args[1:]), words))]
         if is_call(node, UNLOAD):
-            for argument in node.args:
-                if not (literals := module_literals(argument)):
-                    raise LinkError(module, node, "unload() needs literal module names")
-                for literal in literals:
-                    program.unloadable |= set(covered(program, literal.value))
+            if module != module_of(UNLOAD) and not all(module_literals(argument) for argument in node.args):
+                raise LinkError(module, node, "unload() needs literal module names")
+            program.unloads.append({one for name in module_literals(node) for one in covered(program, name.value)})
         return node
 
     tree = rewrite(program.modules[module], change)

@@ -102,7 +102,7 @@ class Merger:
                 raise LinkError(self._unit, literal, "give unload() each literal name as an argument of its own")
             literal.value = family_name(literal.value)
         modules = [found for one in arguments if is_string(one) for found in loads.covered(self._program, one.value)]
-        units = {self._layout.unit_of.get(module, interface.CORE) for module in modules} - {interface.CORE}
+        units = {self._layout.unit_of.get(module, interface.CORE) for module in modules} - set(interface.STAGES)
         return [*map(ast.Constant, sorted(units)), *computed]
 
     def _name(self, name: str) -> str:

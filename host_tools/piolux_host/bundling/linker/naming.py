@@ -78,7 +78,7 @@ def name_globals(unit: Unit, renamed: dict[str, str], exported: dict[str, str]) 
         if symbol not in unit.globals:
             liked = [exported[symbol]] if symbol in exported else []
             free = [name for name in liked + held if name not in taken and name not in hidden[symbol]]
-            hot = unit.name == interface.CORE and uses[spelling] > 1
+            hot = unit.name in interface.STAGES and uses[spelling] > 1
             give(symbol, next((name for name in free if hot and _hash(name) % size not in slots), free[0]))
 
 

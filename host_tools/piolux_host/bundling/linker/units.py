@@ -1,6 +1,6 @@
 """Group the modules into *units*, each of which becomes one file on the board.
 
-Modules share a unit if the same imports bring them in, and if either all of them can be unloaded or none.
+Modules share a unit if the same imports bring them in, and the same calls unload them.
 """
 
 import ast
@@ -36,29 +36,23 @@ def group(program: Program) -> Layout:
     live = [module for module, tree in program.modules.items() if tree.body]
     needs = {module: _needs(program, module) for module in program.modules}
     order = _closure(needs, live)
-    start = [module for module in interface.AT_EVERY_START if module in live]
+    stages = {stage: [f"{PACKAGE}.{name}" for name in names] for stage, names in interface.STAGES.items()}
     later = {module_of(ast.unparse(node.args[0])) for node in program.nodes() if is_call(node, LATER)}
-    entries = {
-        entry: _closure(needs, [entry]) for entry in (later | set(program.by_name)) - set(start) if entry in live
-    }
-    entries[interface.CORE] = _closure(needs, start)
+    later = (later | set(program.by_name)) & set(live) - {module for modules in stages.values() for module in modules}
+    entries = {entry: _closure(needs, modules) for entry, modules in (stages | {one: [one] for one in later}).items()}
+    reasons = {module: tuple(entry for entry in entries if module in entries[entry]) for module in order}
+    unloads = {module: tuple(module in named for named in program.unloads) for module in order}
 
-    def reasons(module: str) -> frozenset[str]:
-        return frozenset(entry for entry, modules in entries.items() if module in modules)
-
-    stays = {module for module in order if module not in program.unloadable}
-    for module in reversed(order):  # Unloading frees nothing of what a lasting module has imported.
-        if module in stays:
-            in_core = interface.CORE in reasons(module)
-            stays |= {one for one in needs[module] if in_core or reasons(one) == reasons(module)}
+    keys: dict[str, object] = {PACKAGE: PACKAGE}
+    for stage in stages:  # Unloading frees nothing of what a lasting module has imported.
+        lasting = [module for module in entries[stage] if module in order and not any(unloads[module])]
+        keys = dict.fromkeys(_closure(needs, lasting), stage) | keys
     groups: dict[object, list[str]] = {}
     for module in order:
-        in_core = module in stays and interface.CORE in reasons(module)
-        key = module if module == PACKAGE else interface.CORE if in_core else (reasons(module), module in stays)
-        groups.setdefault(key, []).append(module)
+        groups.setdefault(keys.get(module) or (frozenset(reasons[module]), unloads[module]), []).append(module)
     units: dict[str, list[str]] = {}
     for key, modules in groups.items():
-        units[key if isinstance(key, str) else _name(program, modules, {*units, interface.CORE})] = modules
+        units[key if isinstance(key, str) else _name(program, modules, {*units, *stages})] = modules
     return Layout(units, needs)
 
 
