@@ -10,14 +10,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 
-from tqdm import tqdm
-
 from piolux import storage
 from piolux_host import resources
 from piolux_host.bundling import bundle
 from piolux_host.config.boards import SECTOR, BoardType, all_boards, require_micropython
 from piolux_host.errors import UserError
 from piolux_host.install.remote import Remote
+from piolux_host.reports import progress
 
 STAGING, COMMITTED = "/deploy.staging", "/deploy.steps"
 _MAIN = "/main.py"
@@ -55,7 +54,8 @@ class Update:
 
 def check_board(remote: Remote, board: BoardType) -> None:
     version, machine = remote.identity()
-    require_micropython(version, "the board", "`piolux flash` installs a newer one, and replaces the board's files")
+    newer = "`piolux flash` installs a newer one, and replaces the board's files"
+    require_micropython(version, "the board", newer, board)
     if not board.is_named(machine):
         fitting = [f'write board = "{other.name}"' for other in all_boards().values() if other.is_named(machine)]
         advice = fitting[0] if fitting else "piolux has no board file for it"
@@ -113,11 +113,12 @@ def apply(remote: Remote, update: Update) -> None:
     steps = f"{STAGING}/steps"
     staged = {source: update.files[path] for path, source in update.staged().items()} | {steps: update.steps()}
     remote.run(f"os.mkdir({STAGING!a})")
-    with tqdm(total=sum(map(len, staged.values())), unit="B", unit_scale=True, leave=False, disable=None) as bar:
+    sent: list[int] = []
+    with progress.step("sending", lambda: sum(sent) / sum(map(len, staged.values()))):
         for path, content in staged.items():
-            remote.write(path, content, bar.update)
-    remote.run(f"os.rename({steps!a}, {COMMITTED!a})")
-    _finish(remote)
+            remote.write(path, content, sent.append)
+        remote.run(f"os.rename({steps!a}, {COMMITTED!a})")
+        _finish(remote)
 
 
 def _finish(remote: Remote) -> None:

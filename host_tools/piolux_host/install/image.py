@@ -6,6 +6,7 @@ from piolux_host.bundling import additions, bundle
 from piolux_host.config.boards import FLASH_START, SECTOR
 from piolux_host.config.installation import Installation
 from piolux_host.install import micropython, uf2
+from piolux_host.reports import progress
 from piolux_host.simulation import rehearsal
 
 
@@ -14,7 +15,8 @@ def build(installation: Installation, args: argparse.Namespace) -> uf2.Uf2:
     board = installation.board
     added = additions.files(args, installation)
     rehearsal.check(installation, added)
-    filesystem = bundle.filesystem(bundle.firmware_files() | bundle.config_files(installation) | added, board)
+    with progress.step("building the firmware"):
+        filesystem = bundle.filesystem(bundle.firmware_files() | bundle.config_files(installation) | added, board)
     image = micropython.load(board)
     for sector in bundle.used_sectors(filesystem):
         at = sector * SECTOR
