@@ -1,5 +1,8 @@
 """The keys for layouts and matrices, and what they become."""
 
+import re
+from pathlib import Path
+
 import pytest
 
 from piolux.chips.spec import ConfigError
@@ -121,3 +124,10 @@ def test_inputs_name_outputs_and_segments():
 def test_a_wrong_layout_is_refused(raw, message):
     with pytest.raises(ConfigError, match=message):
         installation.check(raw if "output" in raw else {"output": STRIPS, "segment": SEGMENTS, **raw})
+
+
+def test_the_matrices_of_the_manual():
+    page = (Path(__file__).parents[2] / "docs" / "config.md").read_text("utf-8")
+    _, wall, halo = (installation.parse(text).config.segments[0] for text in re.findall(r"(?s)```toml\n(.*?)```", page))
+    assert picture(halo) == "0 1 2 / 7 . 3 / 6 5 4"
+    assert [wall.cells[pixel] for pixel in (0, 8, 256, 512)] == [0, 7 * 64 + 1, 32, 8 * 64 + 32]
