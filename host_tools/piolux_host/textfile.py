@@ -40,6 +40,11 @@ def plain_spaces(text: str) -> str:
     return _ODD_SPACE.sub(" ", _INVISIBLE.sub("", text))
 
 
+def without_fences(text: str) -> str:
+    """Text that was copied from a forum or a chat, with its ``` lines left empty."""
+    return re.sub(r"(?m)^[ \t]*```\w*[ \t]*$", "", text)
+
+
 def read_blocks(path: str | Path, *, max_bytes: int) -> Iterator[tuple[int, str]]:
     """The same text in constant memory, as blocks of whole lines, each with its first line's number."""
     try:

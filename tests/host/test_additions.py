@@ -98,6 +98,19 @@ def test_an_animation_keeps_its_times(add, kind, times, step, reds):
     assert (found[0], [frame[0][0][0] for frame in found[2]]) == (step, reds)
 
 
+def test_a_picture_plays_on_its_matrix(add, boot, engine):
+    """Beside another strip, on RGBW pixels that are wired in zigzag columns."""
+    config = {
+        "output": [output("first", "ws2812b", 4, pixels=1), output("a", "sk6812", 2, pixels=8, skip=1)],
+        "segment": WALL | {"wiring": "columns"},
+    }
+    rig = boot(config, engine, add("logo.png", saved(picture([[RED, BLUE], [[9, 9, 9], BLACK]])), config=config))
+    rig.ok("fill first 1 2 3", "play logo")
+    dark = [0] * 4
+    assert rig.lit("a") == [dark] * 3 + [[0, 0, 0, 9], [*RED, 0], [*BLUE, 0]] + [dark] * 3
+    assert rig.lit("first") == [[1, 2, 3]]
+
+
 TWO = SIGN | {"segment": [WALL, WALL | {"name": "tall", "width": 2}]}
 
 

@@ -49,3 +49,10 @@ def test_nothing_is_sent_unless_all_can_be(rig, capsys, last, message):
         assert main(["console", *port, "fill s red", "save", last]) == 2
     assert message in capsys.readouterr().err
     assert storage.STATE not in rig.board.files() and rig.lit("s") == [[0, 0, 0, 0]]
+
+
+def test_a_high_gain_gets_a_warning(rig, capsys):
+    with plugged(rig.board) as port:
+        for value, warned in (("20mA", False), ("20", True)):
+            assert main(["console", *port, "gain", "s", value]) == 0
+            assert ("warning: this drives 26.5 mA" in capsys.readouterr().err) == warned

@@ -1,13 +1,12 @@
 """Configs as new users write them: units, pasted text, keys in the wrong place, and what deserves a warning."""
 
-import dataclasses
-
 import pytest
 
+from full_heap import crowded
 from piolux import text
 from piolux_host.cli import main
 from piolux_host.config import cautions, installation
-from piolux_host.config.boards import BoardType, require_micropython
+from piolux_host.config.boards import all_boards, require_micropython
 from piolux_host.errors import UserError
 
 STRIP = '[[output]]\nname = "a"\nchip = "ws2812b"\npin = 2\npixels = 10\n'
@@ -115,6 +114,7 @@ def test_a_wrong_line_is_shown_mended(top, message):
         (STRIP.replace("= 10", "= 1.000"), ["line 5", "ambiguous; write 1000 or 1"]),
         (STRIP.replace("ws2812b", "SM16714"), ["did you mean", "'sm16714p'", "'sm16714pht'"]),
         (STRIP.replace("ws2812b", "ws2819"), ["did you mean", "'ws2811'", "'ws2812b'", "'ws2815'"]),
+        (GAINED + 'gain = "17,5mA"', ["line 6", "write 17.5m"]),
         (GAINED + "gain = 17,5mA", ['write: gain = "17.5mA"']),
         (STRIP + PLAYLIST.format("seconds = 5, fade = 30"), ["line 8", "30 s is longer than its step of 5 s"]),
     ],
@@ -165,16 +165,28 @@ def test_what_is_plainly_meant_gets_none(source):
 
 
 def test_a_board_has_a_rated_clock_and_an_oldest_micropython():
-    site = installation.parse("clock_mhz = 240\n" + STRIP)
-    board = BoardType("pico", site.board.facts | {"rated_clock_mhz": 200, "oldest_micropython": [1, 26]})
-    (warning,) = cautions.of(dataclasses.replace(site, board=board))
-    assert "line 1: 240 MHz is above the 200 MHz" in warning
-    require_micropython((1, 26, 0), "it", "", board)
+    assert "line 1: 240 MHz is above the 133 MHz" in warnings("clock_mhz = 240\n" + STRIP)[0]
+    require_micropython((1, 25, 0), "it", "", all_boards()["pico"])
     with pytest.raises(UserError, match="has MicroPython 1.25.0, and piolux needs 1.26"):
-        require_micropython((1, 25, 0), "it", "", board)
+        require_micropython((1, 25, 0), "it", "", all_boards()["pico2"])
 
 
-@pytest.mark.parametrize("line, suggestion", [("fill b red", "unknown output 'b'")])
+def test_what_has_no_ram_is_named():
+    assert "note: there is no RAM for cross-fades, so presets cut in" in cautions.of(crowded(0))
+
+
+def test_calc_counts_groups_and_leds_in_series(tmp_path, capsys):
+    source = STRIP.replace("ws2812b", "ws2815") + "channel_ma = 13\ngroup = 2\nskip = 1"
+    (tmp_path / "c.toml").write_text(f'```toml\nstartup = "play own"\n{source}\n```')
+    assert main(["calc", str(tmp_path / "c.toml")]) == 0
+    printed = " ".join(capsys.readouterr().out.split())
+    assert "all channels on 0.26 A" in printed and "unknown sequence 'own'" in printed
+
+
+@pytest.mark.parametrize(
+    "line, suggestion",
+    [("fill b red", "unknown output 'b'"), ("efect all fire", "mean 'effect'"), ("effect all fier", "mean 'fire'")],
+)
 def test_calc_finds_a_mistake_in_startup(tmp_path, capsys, line, suggestion):
     path = tmp_path / "c.toml"
     path.write_text(f'startup = [\n  "fill a red",\n  "{line}",\n]\n' + STRIP)

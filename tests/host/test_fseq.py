@@ -1,6 +1,7 @@
 """FSEQ files and effects, from `--add` to what the board stores."""
 
 import argparse
+import re
 import struct
 import tracemalloc
 from hashlib import sha256
@@ -12,6 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fseq_files import decode, encode, fseq
+from full_heap import crowded
 from piolux_host.bundling import additions, bundle
 from piolux_host.config import installation
 from piolux_host.errors import UserError
@@ -129,12 +131,15 @@ def test_a_sequence_too_big_is_refused_before_its_end(add):
 
 
 def test_a_frame_is_held_against_the_ram_that_the_config_leaves(add, capsys):
-    site = installation.check({"output": [output("a", "ws2812b", 2, pixels=9000)]})
-    beside, most = additions.sequence_channels(site)
-    for channels, warned in ((beside, False), (beside + 1, True), (most, True)):
-        assert len(frames_of(add({"x.fseq": fseq(np.ones((1, channels)))}, site=site))[0]) == channels
-        assert ("may lack RAM" in capsys.readouterr().err) == warned
-    with pytest.raises(UserError, match=f"a frame of {most + 1:,} channels .* RAM, and this config leaves {most:,}"):
+    site = crowded(20_000)
+    with pytest.raises(
+        UserError, match=r"a frame has [\d,]+ channels, and there is no RAM for sequences of"
+    ) as refusal:
+        add({"x.fseq": fseq(np.ones((1, 99_000)))}, site=site)
+    most = int(re.search(r"more than (\d+) channels", str(refusal.value))[1])
+    assert len(frames_of(add({"x.fseq": fseq(np.ones((1, most)))}, site=site))[0]) == most
+    assert "warning: beside it, there is no RAM for USB streams" in capsys.readouterr().err
+    with pytest.raises(UserError, match=f"a frame has {most + 1:,} channels"):
         add({"x.fseq": fseq(np.ones((1, most + 1)))}, site=site)
 
 

@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from piolux.chips.spec import ConfigError
+from piolux.config.plan import Plan
 from piolux_host import resources
 from piolux_host.config import installation
 from piolux_host.errors import UserError
@@ -92,7 +93,7 @@ def test_a_mistake_is_refused_with_its_line_and_cause(old, new, message):
         ({"output": apart(7, chip="dmx512")}, "14 DMA channels"),
         ({"output": [RZ | {"pixels": 16000}]}, r"needs \d+ bytes of RAM"),
         ({"output": [RZ | {"chip": "custom", "t0h_ns": [301, 303], "t1h_ns": [800, 900]}]}, "125 MHz cannot meet"),
-        ({"output": [RZ | {"chip": "dmx512", "baud": 750_000}], "clock_mhz": 20}, "within 1 %"),
+        ({"output": [RZ | {"chip": "dmx512", "baud": 750_000}], "clock_mhz": 20}, "too slow for USB"),
         ({"output": [RZ | {"chip": "dmx512", "pixels": 170, "slot_gap_us": 2000}]}, "less than 1 s"),
         ({"output": [RZ | {"chip": "dmx512", "pixels": 171}]}, "dmx512 has 512"),
         ({"output": [RZ | {"chip": "sm16714pht", "gain": 32}]}, "0 to 31"),
@@ -108,6 +109,12 @@ def test_a_mistake_is_refused_with_its_line_and_cause(old, new, message):
 def test_what_the_board_cannot_do_is_refused_by_name(config, message):
     with pytest.raises(ConfigError, match=message):
         installation.check(config)
+
+
+def test_a_clock_that_cannot_make_the_baud_rate_is_refused():
+    site = installation.check({"output": [RZ | {"chip": "dmx512", "baud": 750_000}]})
+    with pytest.raises(ConfigError, match="within 1 %"):
+        Plan(site.config, site.board.facts, 20_000_000)
 
 
 def test_too_many_different_programs_are_refused():

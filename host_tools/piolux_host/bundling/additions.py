@@ -7,6 +7,7 @@ import unicodedata
 from pathlib import Path
 
 from piolux import storage, text
+from piolux.config.plan import Plan
 from piolux.config.records import Config
 from piolux_host.bundling import bundle, own_effects, palettes
 from piolux_host.config.boards import SECTOR
@@ -19,18 +20,16 @@ from piolux_host.sequences.convert import convert
 from piolux_host.sequences.encoder import Encoder
 from piolux_host.sequences.fseq import Fseq
 
-PALETTES = ("/palettes", ".json")
-_KINDS = {".py": storage.EFFECTS, ".json": PALETTES} | dict.fromkeys((".fseq", *pictures.SUFFIXES), storage.SEQUENCES)
+_KINDS = {".py": storage.EFFECTS, ".json": storage.PALETTES} | dict.fromkeys(
+    (".fseq", *pictures.SUFFIXES), storage.SEQUENCES
+)
 _TAKES = "a sequence (.fseq), a picture (.png, .gif, .jpg), an effect (.py) or a WLED palette (.json)"
 _COMMANDS = {
     storage.SEQUENCES: "play {name}",
     storage.EFFECTS: "effect {output} {name}",
-    PALETTES: "effect {output} gradient palette={name}",
+    storage.PALETTES: "effect {output} gradient palette={name}",
 }
 _SECTORS_OF_A_FOLDER = 2
-# Measured: what the player's code adds to the heap that a config leaves for effects, commands and presets, and how
-# much of that heap a sequence can take in one block if it does without those.
-_PLAYER_BYTES, _SHOW_BYTES = 6000, 11_000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -58,7 +57,7 @@ def files(args: argparse.Namespace, installation: Installation, free_bytes: int 
     if not sources:
         return {}
     # What is quick to check comes before the first conversion.
-    readers = {storage.EFFECTS: own_effects.read, PALETTES: palettes.read}
+    readers = {storage.EFFECTS: own_effects.read, storage.PALETTES: palettes.read}
     added = {target: readers[_kind(path)](path) for target, path in sources.items() if _kind(path) in readers}
     sequences = {
         target: _picture(path, matrix_of[path], installation) if path in matrix_of else _fseq(path, args, installation)
@@ -189,6 +188,9 @@ def _check_ram(path: Path, channels: int, installation: Installation) -> None:
     if budget.sequence_bytes < channels:
         advice = "use fewer pixels, or export fewer channels"
         raise UserError(f"{path}: a frame has {channels:,} channels, and {budget.notes[0]}; {advice}")
+    for note in budget.notes:
+        if note not in installation.plan.budget.notes:
+            _say(path, f"warning: beside it, {note}")
 
 
 def _room(installation: Installation) -> int:

@@ -27,7 +27,7 @@ def figures(installation: Installation) -> Result:
             if spec.chip_name in OUTPUTS:
                 result.add(f"{spec.name}: highest channel", max(currents), "mA", *OUTPUTS[spec.chip_name].range_ma)
             each_ma = [ma * part / 100 for ma, part in zip(currents, spec.balance, strict=False)]
-            pixel_ma = max(each_ma) if getattr(spec, "series", False) else sum(each_ma)
+            pixel_ma = max(each_ma) if spec.in_series() else sum(each_ma)
             full_ma = pixel_ma * spec.pixels * spec.group / spec.scan
             result.add(f"{spec.name}: all channels on", full_ma / 1000, "A")
             supply_ma += min(full_ma, spec.max_ma or full_ma)
@@ -39,6 +39,9 @@ def figures(installation: Installation) -> Result:
     result.add("Sunmoon chips' own current", idle_ma / 1000, "A")
     result.add("supply current", (supply_ma + idle_ma) / 1000, "A")
     result.add("RAM", plan.budget.needed, f"bytes of {plan.budget.available}")
+    parts = [(what, size) for what, size in plan.budget.parts if size]
+    for what, size in parts if len(parts) > 1 else ():
+        result.add(f"  for {what}", size, "bytes")
     machines = 4 * facts["pio_blocks"] - facts["radio_state_machines"]
     result.add("state machines", len(plan.blocks), f"of {machines}")
     result.add("DMA channels", plan.dma_channels, f"of {facts['dma_channels']}")

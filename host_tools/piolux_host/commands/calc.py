@@ -6,6 +6,7 @@ The exit status is 1 if a result lies outside the chip's ratings.
 import argparse
 from pathlib import Path
 
+from piolux_host.bundling import additions
 from piolux_host.calc import figures, formulas
 from piolux_host.calc.formulas import Result
 from piolux_host.config import installation
@@ -58,11 +59,13 @@ def run(args: argparse.Namespace) -> int:
 
 def _config_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("config", type=Path, metavar="CONFIG")
+    additions.add_arguments(parser)
 
 
 def _config(args: argparse.Namespace) -> Result:
     loaded = installation.load(args.config)
-    lacking = rehearsal.check_for_update(loaded, {})
+    lacking = rehearsal.check_for_update(loaded, additions.files(args, loaded))
+    rehearsal.refuse_misspelt(lacking)
     result = figures.figures(loaded)
     result.notes += [f"unless it is added with --add or is on the board: {mistake}" for mistake in lacking]
     result.appendix += coming_week(loaded.config)

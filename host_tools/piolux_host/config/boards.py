@@ -41,8 +41,7 @@ class BoardType:
 
     @property
     def oldest_micropython(self) -> tuple[int, ...]:
-        given = self.facts.get("oldest_micropython", OLDEST_MICROPYTHON)
-        return tuple(map(int, given.split(".") if isinstance(given, str) else given))
+        return tuple(self.facts["oldest_micropython"])
 
     @property
     def filesystem_bytes(self) -> int:

@@ -18,8 +18,7 @@ def of(installation: "Installation") -> Iterator[str]:
     """Each as a line that starts with "warning: " or "note: "."""
     for check in (_gains, _stray_limit, _overclock):
         yield from (f"warning: {message}" for message in check(installation))
-    budget = getattr(installation.plan, "budget", None)
-    yield from (f"note: {note}" for note in (budget.notes if budget else ()))
+    yield from (f"note: {note}" for note in installation.plan.budget.notes)
 
 
 def high_current(ma: float) -> str:
@@ -83,7 +82,7 @@ def _stray_limit(installation: "Installation") -> Iterator[str]:
 
 def _overclock(installation: "Installation") -> Iterator[str]:
     mhz, board = installation.config.clock_mhz, installation.board
-    rated = board.facts.get("rated_clock_mhz", mhz)
+    rated = board.facts["rated_clock_mhz"]
     if mhz > rated:
         place = installation.file.at("", 0, "clock_mhz")
         yield f"{place}{mhz} MHz is above the {rated} MHz that the {board.title} is rated for"

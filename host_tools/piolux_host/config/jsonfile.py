@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from piolux_host.errors import UserError
-from piolux_host.textfile import plain_spaces, read_text
+from piolux_host.textfile import plain_spaces, read_text, without_fences
 
 MAX_BYTES = 1 << 20
 _STRING = r'"(?:[^"\\\n]|\\.)*"'
@@ -23,7 +23,9 @@ class NoSuchListError(UserError):
 
 def read_object(path: Path, list_key: str) -> dict[str, Any]:
     """An object that has a list under `list_key`, with its keys in lower case. A bare list stands for that key."""
-    text = plain_spaces(read_text(path, max_bytes=MAX_BYTES)).replace("−", "-")
+    text = without_fences(plain_spaces(read_text(path, max_bytes=MAX_BYTES))).replace("−", "-")
+    if not text.strip():
+        raise UserError(f"{path}: the file is empty")
     # Line ends are kept, so that an error has its line.
     text = re.sub(rf"({_STRING})|{_COMMENT}", lambda found: found[1] or "\n" * found[0].count("\n"), text)
     text = re.sub(rf"({_STRING})|,(?=\s*[]}}])|(?<![\d.])0+(?=\d)", lambda found: found[1] or "", text)

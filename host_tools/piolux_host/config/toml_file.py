@@ -8,7 +8,7 @@ from typing import Any
 
 from piolux_host.config import mending
 from piolux_host.errors import UserError
-from piolux_host.textfile import plain_spaces
+from piolux_host.textfile import plain_spaces, without_fences
 
 MAX_NESTING = 8
 _STRING_OR_COMMENT = rf"{mending.STRING}|#.*"
@@ -24,7 +24,7 @@ class TomlFile:
 
     def read(self) -> dict[str, Any]:
         self._check_nesting()
-        text = _tidied(self.text)
+        text = _tidied(without_fences(self.text))
         try:
             raw: dict[str, Any] = _with_plain_strings(tomllib.loads(text, parse_float=_float))
         except ValueError as error:

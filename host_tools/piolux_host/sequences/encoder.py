@@ -6,7 +6,7 @@ import struct
 import numpy as np
 from numpy.typing import NDArray
 
-from piolux.inputs.sequence.layout import HEADER, HEADER_BYTES, MAGIC, PAGE_BYTES, VERSION
+from piolux.inputs.sequence.layout import HEADER, HEADER_BYTES, MAGIC, PAGE_BYTES, RGB_FLAG, TARGET, VERSION
 
 END_OF_FRAME, SKIP, LITERAL, REPEAT = 0x01, 0x40, 0x80, 0xC0
 _VERSION_WITHOUT_TARGET = 1
@@ -23,7 +23,7 @@ class Encoder:
 
     def __init__(self, step_ms: int, matrix: str = "") -> None:
         self._step_ms = step_ms
-        self._target = struct.pack("<I32s", 1, matrix.encode()) if matrix else b""
+        self._target = struct.pack(TARGET, RGB_FLAG, matrix.encode()) if matrix else b""
         self._pages = bytearray()
         self._previous: NDArray[np.uint8] | None = None
         self.count = self.channels = 0

@@ -11,7 +11,6 @@ from typing import Any
 from piolux import storage, text
 from piolux.chips.spec import ConfigError
 from piolux_host import emulation
-from piolux_host.bundling.additions import PALETTES
 from piolux_host.config.installation import Installation
 from piolux_host.config.installation import check as check_config
 from piolux_host.emulation.board import Board, BoardTimeout
@@ -25,7 +24,7 @@ _STORES = {
     "sequence": (storage.SEQUENCES,),
     "preset": (storage.PRESETS, storage.SEQUENCES),
     "playlist": (storage.PLAYLISTS,),
-    "palette or colour": (PALETTES,),
+    "palette or colour": (storage.PALETTES,),
 }
 _ONLY_ON_A_BOARD = re.compile(
     rb"(?m)@micropython\.(native|viper|asm_thumb)|^\s*(import|from)\s+(u[a-z]+|framebuf|neopixel|dht|ds18x20|onewire)\b"
@@ -43,6 +42,12 @@ def check_for_update(installation: Installation, files: Mapping[str, bytes]) -> 
     mistakes = _rehearse(installation, files)
     _refuse([mistake for mistake in mistakes if not _UNKNOWN.search(mistake)])
     return mistakes
+
+
+def refuse_misspelt(lacking: list[str]) -> None:
+    """With no board to ask, an effect or palette whose name is nearly a known one counts as a mistake."""
+    misspelt = [mistake for mistake in lacking if re.search("unknown (effect|palette).*; did you mean", mistake)]
+    _refuse([f"{mistake} If it is your own, name its file with --add" for mistake in misspelt])
 
 
 def require(lacking: list[str], on_board: Iterable[str]) -> None:
