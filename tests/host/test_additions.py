@@ -170,6 +170,7 @@ def test_a_bad_palette_is_refused(add, content, message):
     [
         ("import colorsys\ndef draw(row, fx): pass", "line 1: .* no module 'colorsys'; use hsv"),
         ("def draw(row, fx):\n from numpy import sin", "line 2: .* no module 'numpy'"),
+        ("from piolux.effects.row import TURN\ndef draw(row, fx): pass", "line 1: .*need no import"),
         ("from random import shuffle\ndef draw(row, fx): pass", "line 1: .*'shuffle'"),
         ("import math as m\ndef pixel(x, y, t):\n return m.hypot(x, y)", "line 3: .*'hypot'"),
         ("speed = 3\ndef draw(row, fx):\n if fx.phase < 0: sped", "line 3: unknown name 'sped'; did you mean 'speed'"),

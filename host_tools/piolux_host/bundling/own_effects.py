@@ -18,6 +18,7 @@ MAX_BYTES = 32 * 1024  # The board compiles it in its heap.
 _GIVEN = ["TURN", "hsv"]
 _GIVEN_TO_PIXEL = ["palette", "WIDTH", "HEIGHT", "INTENSITY"]
 _GIVEN_TO_NATIVE_CODE = ["micropython", "const", "ptr", "ptr8", "ptr16", "ptr32", "uint"]
+_INSTEAD = {"colorsys": "use hsv(), which needs no import", "piolux": "TURN and hsv need no import"}
 _SIGNATURES = {"draw": ("row", "fx"), "pixel": ("x", "y", "t")}
 
 # What the official image for the Pico offers; a test holds these against it.
@@ -83,10 +84,8 @@ def _imports(tree: ast.Module) -> Iterator[Mistake]:
         if isinstance(node, ast.Import | ast.ImportFrom):
             modules = [alias.name for alias in node.names] if isinstance(node, ast.Import) else [node.module or "."]
             for module in modules:
-                if module.partition(".")[0] not in known:
-                    advice = (
-                        "use hsv(), which needs no import" if module == "colorsys" else "it has math, random and time"
-                    )
+                if module not in known:
+                    advice = _INSTEAD.get(module.partition(".")[0], "it has math, random and time")
                     yield node.lineno, f"the board's MicroPython has no module '{module}'; {advice}"
         if isinstance(node, ast.ImportFrom) and node.module in NAMES_IN:
             for alias in node.names:

@@ -56,8 +56,7 @@ def _update(remote: Remote, loaded: Installation, files: bundle.Files, lacking: 
         rehearsal.require(lacking, present)
         update = deploy.plan(remote, present, files)
     if update.files or update.stale:
-        with progress.step("sending"):
-            deploy.apply(remote, update)
+        deploy.apply(remote, update)
     size = sum(map(len, update.files.values()))
     print(f"sent {plural(len(update.files), 'file')} ({size:,} bytes), removed {len(update.stale)}")
     for path, copy in update.kept.items():
