@@ -104,7 +104,7 @@ def _duration(word: str) -> "float | None":
     if "-" in word or not word:
         return None
     of_hours = text.quantity(hours + "h", "min") if mark else 0
-    rest = text.quantity(minutes.rstrip("m"), "min") if minutes else 0
+    rest = text.quantity(minutes.replace("m", "min"), "min") if minutes else 0
     return None if of_hours is None or rest is None else of_hours + rest
 
 

@@ -28,6 +28,7 @@ def names() -> dict[str, str]:
     return {name.lower(): name for name in resources.files("tzdata").joinpath("zones").read_text().split()}
 
 
+@cache
 def zone_info(name: str) -> ZoneInfo:
     """From the package and not the system, so that every computer makes the same rule."""
     with resources.files("tzdata").joinpath("zoneinfo", *name.split("/")).open("rb") as file:
