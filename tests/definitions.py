@@ -80,45 +80,20 @@ def place(pixel, channels, extract, cool, warm):
     return [red - white, green - white, blue - white, white * cool >> 16, white * warm >> 16][:channels]
 
 
-def ramp(count, x, step, start):
-    return [start + (x + i) * step >> 8 & 0xFFFF for i in range(count)]
+def blend(goal, origin, amount):
+    return [(a * (65536 - amount) + b * amount + 32768) // 65536 for a, b in zip(origin, goal, strict=True)]
 
 
-def bell(value):
-    t = 2 * value if value < 32768 else 2 * (65535 - value) + 1
-    return (t * t >> 16) * (49151 - t // 2) >> 14
+def copy(memory, to, start, count):
+    memory = list(memory)
+    for at in range(count):
+        memory[to + at] = memory[start + at]
+    return memory
 
 
-def shape(value, zero, gain):
-    return max(0, min(65535, (value - zero) * gain >> 8))
+def gather(source, cells, size):
+    return [byte for cell in cells for byte in source[cell * size : (cell + 1) * size] or [0] * size]
 
 
-def hashed(number, multiplier):
-    once = number * multiplier & M32
-    return (once ^ once >> 15) * multiplier & M32
-
-
-def scatter(x, seed, time, multiplier):
-    random = hashed(x + seed, multiplier)
-    return (random >> 16) + ((128 + (random >> 9 & 127)) * time >> 7) & 0xFFFF
-
-
-def noise(position, cell_y, part_y, multiplier):
-    def column(x):
-        upper, lower = (hashed(y % 256 << 8 | x % 256, multiplier) >> 16 for y in (cell_y, cell_y + 1))
-        return upper + ((lower - upper) * part_y >> 15)
-
-    t = position & 0xFFFF
-    eased = (t * t >> 16) * (3 * 65536 - 2 * t >> 2) >> 15
-    left, right = column(position >> 16), column((position >> 16) + 1)
-    return left + ((right - left) * eased >> 15)
-
-
-def paint(tone, entries):
-    """`entries` are 64 colours of 8 bits."""
-    here, there = entries[tone >> 10], entries[((tone >> 10) + 1) % 64]
-    return [257 * a + (b - a) * (tone >> 2 & 255) for a, b in zip(here, there, strict=True)]
-
-
-def dim(value, level):
-    return value * (level + 1) >> 16
+def peak_load(pixels, weight):
+    return -(-sum(map(max, pixels)) * weight // 4096)

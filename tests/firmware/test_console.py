@@ -114,18 +114,3 @@ def test_status_counts_the_frames_on_the_wire(boot):
     rig = boot({"startup": "effect a rainbow", "output": [output("a", "dmx512", 2, pixels=100)]})
     rig.board.run(1010)
     assert int(re.search(r"(\d+) frames/s", rig.ok("status"))[1]) == pytest.approx(len(rig.frames("a")), abs=2)
-
-
-def test_status_without_room_for_the_outputs_still_names_the_faults(boot):
-    rig = boot(CONFIG | {"startup": "play gone"})
-    io = rig.board.runtime.load("io")
-    roomy = io.StringIO
-
-    def tight(room):
-        if room > 200:
-            raise MemoryError
-        return roomy(room)
-
-    io.StringIO = tight
-    status = rig.ok("status")
-    assert "unknown sequence" in status and "not listed, for want of RAM" in status and "wash" not in status

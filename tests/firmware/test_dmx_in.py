@@ -1,5 +1,6 @@
 """DMX input, from edges on its pin to the LEDs of a chip model."""
 
+import re
 import tomllib
 from hashlib import sha256
 from pathlib import Path
@@ -190,6 +191,26 @@ def test_a_framing_error_drops_its_packet(boot, damage):
     assert (history(rig, "a"), counts(rig)) == (shown([1] * 12, [2] * 12), {"packets": 2, "framing": 1})
 
 
+@pytest.mark.parametrize("break_us", [44, 52, 80])
+def test_short_breaks_of_cheap_dongles_show_and_are_counted(boot, break_us):
+    rig = boot(config())
+    play(rig, packets([[level] * 24 for level in (1, 2, 3)], break_ns=1000 * break_us, after=7e6))
+    assert (history(rig, "a"), counts(rig)) == (shown([1] * 12, [2] * 12, [3] * 12), {"packets": 3})
+    assert "3 short breaks" in rig.ok("status")
+
+
+def test_a_dongle_takes_over_from_a_desk(boot):
+    rig = boot(config())
+    play(rig, packets([[1] * 60] * 2) + packets([[2] * 24] * 6, break_ns=52_000))
+    assert history(rig, "a") == shown([1] * 12, [2] * 12)
+
+
+def test_a_signal_with_no_break_at_all_is_counted(boot):
+    rig = boot(config())
+    play(rig, packets([[1] * 24] * 3, break_ns=30_000))
+    assert re.search(r"no signal, \d+ pulses with no break before them", rig.ok("status"))
+
+
 def test_a_packet_of_over_4096_slots_is_an_error(boot):
     rig = boot(config())
     play(rig, packets([[9] * 4097, [9] * 4500, [1] * 512], baud=500_000))
@@ -271,7 +292,7 @@ def test_a_command_takes_an_output_until_live_or_a_new_signal(boot):
     assert [picture[0] for picture in history(rig, "a")] == [0, 1, 20, 3, 21, 5]
 
 
-@pytest.mark.parametrize("clock_mhz", [24, 133, 200])
+@pytest.mark.parametrize("clock_mhz", [54, 133, 200])
 def test_other_system_clocks(boot, clock_mhz):
     rig = boot({"clock_mhz": clock_mhz, "output": [output("a", "dmx512", 2, channels=12)], "dmx_in": {"pin": PIN}})
     sent = noise(9, 2, 100)

@@ -30,7 +30,7 @@ def read_slots(pairs, scale):
     """Returns where it stopped, the slots, whether there was a fault, and the lows seen."""
     slots, line, fault, seen = [], [], False, [0] * 256
     for at, (low, high) in enumerate(pairs):
-        if low == 255:
+        if low == 255 or low < 32:
             return at, slots, fault, seen
         seen[low] += 1
         zeros, ones = bits_in(254 - low, scale), 10 if high == 255 else bits_in(254 - high, scale)

@@ -14,18 +14,17 @@ from piolux_host.emulation.ram import Ram, thumb_code
 GUARD = 0xA5A5
 value = st.sampled_from([0, 1, 255, 256, 32767, 32768, 65534, 65535]) | st.integers(0, 65535)
 word = st.integers(0, 2**32 - 1)
-signed = st.integers(-(2**30), 2**30 - 1)
 values = st.lists(value, min_size=1, max_size=20)
 pixels = st.lists(st.tuples(value, value, value), min_size=1, max_size=8)
+places = st.sampled_from([0, 4, 20, 40]) | st.integers(0, 40)
 amounts = st.sampled_from([0, 32768]) | st.integers(0, 32768)
-palettes = st.randoms().map(lambda r: [[r.choice([0, 255, r.randrange(256)]) for _ in "rgb"] for _ in range(64)])
 
 
 @pytest.fixture(scope="module")
 def cpu():
     ram = Ram(Chip())
     code = {}
-    for name in ("bits", "colour", "fields", "frames", "paint"):
+    for name in ("bits", "colour", "frames", "gather", "lead", "moves", "peaks", "planes"):
         code |= thumb_code(resources.PACKAGE / "kernels" / f"{name}.py")
     return SimpleNamespace(
         **{name: ram.function(machine_code) for name, machine_code in code.items()},
@@ -111,8 +110,8 @@ def test_mix(cpu, pairs, amount):
 @given(st.binary(min_size=5, max_size=20), st.integers(0, 3), st.integers(1, 2))
 def test_widen(cpu, data, offset, size):
     expected = definitions.widen(data[offset:], size)
-    target = cpu.plane([0] * len(expected))
-    cpu.widen(target, cpu.array("B", data), cpu.job(offset, len(expected), size))
+    target, source = cpu.plane([0] * len(expected)), cpu.array("B", data)
+    cpu.widen(target, cpu.address(source) + offset, len(expected), size)
     assert list(target) == [*expected, GUARD]
 
 
@@ -126,71 +125,51 @@ def test_place(cpu, channels, rgb, reverse, extract, cool, warm):
     assert list(target) == [*flat(expected[::-1] if reverse else expected), GUARD]
 
 
-@given(st.integers(1, 9), st.integers(0, 16000), signed, signed)
-def test_ramp(cpu, count, x, step, start):
-    plane = cpu.plane([0] * count)
-    cpu.ramp(plane, cpu.job(count, x, step), start)
-    assert list(plane) == [*definitions.ramp(count, x, step, start), GUARD]
+@given(st.lists(st.tuples(value, value), min_size=1, max_size=20), st.sampled_from([0, 65536]) | st.integers(0, 65536))
+def test_blend(cpu, pairs, amount):
+    goal, origin = zip(*pairs, strict=True)
+    target = cpu.plane(goal)
+    cpu.blend(target, cpu.plane(origin), len(pairs), amount)
+    assert list(target) == [*definitions.blend(goal, origin, amount), GUARD]
 
 
-def test_bell_for_every_value(cpu):
-    plane = cpu.plane(range(65536))
-    cpu.bell(plane, 65536)
-    assert list(plane) == [*map(definitions.bell, range(65536)), GUARD]
-    assert plane[0] == plane[65535] == 0 and plane[32768] > 65500
+def test_narrow_rounds_every_value(cpu):
+    target = cpu.array("B", [7] * 65537)
+    cpu.narrow(target, cpu.plane(range(65536)), 65536)
+    assert list(target) == [*(round(one / 257) for one in range(65536)), 7]
 
 
-@given(values, st.integers(0, 65535), st.integers(-32767, 32767))
-def test_shape(cpu, levels, zero, gain):
-    plane = cpu.plane(levels)
-    cpu.shape(plane, len(levels), zero, gain)
-    assert list(plane) == [*(definitions.shape(one, zero, gain) for one in levels), GUARD]
+@given(
+    st.sampled_from([0, 4, 40]) | st.integers(0, 40),
+    st.sampled_from([0, 8, 20]) | st.integers(0, 40),
+    st.integers(0, 50),
+)
+def test_copy(cpu, to, start, count):
+    buffer = cpu.array("B", range(100))
+    cpu.copy(cpu.address(buffer) + to, cpu.address(buffer) + start, count)
+    assert list(buffer) == definitions.copy(range(100), to, start, count)
 
 
-@given(st.integers(1, 9), st.integers(0, 16000), st.integers(0, 2**29), st.integers(0, 2**24 - 1), word)
-def test_scatter(cpu, count, x, seed, time, multiplier):
-    plane = cpu.plane([0] * count)
-    cpu.scatter(plane, cpu.job(count, x, seed), time, multiplier)
-    assert list(plane) == [*(definitions.scatter(x + i, seed, time, multiplier) for i in range(count)), GUARD]
+@given(st.lists(st.integers(0, 7) | st.just(65535), min_size=1, max_size=9), st.integers(1, 10), st.integers(0, 8))
+def test_gather(cpu, cells, size, have):
+    source, table, count = cpu.array("B", range(1, 100)), cpu.plane(cells), len(cells)
+    for address, stride, order in (
+        (cpu.address(table), 2, cells),
+        (cpu.address(table) + 2 * count - 2, -2, cells[::-1]),
+        (0, 0, range(count)[::-1]),
+    ):
+        target = cpu.array("B", [200] * (count * size + 1))
+        cpu.gather(target, source, cpu.job(count, size, have, address, stride))
+        assert list(target) == [*definitions.gather(list(source)[: have * size], order, size), 200]
 
 
-@given(st.integers(1, 9), st.integers(0, 16000), signed, signed, st.integers(0, 255), st.integers(0, 32767), word)
-def test_noise(cpu, count, x, step, start, cell_y, part_y, multiplier):
-    plane = cpu.plane([0] * count)
-    cpu.noise(plane, cpu.job(count, x, step, cell_y, part_y), start, multiplier)
-    expected = [definitions.noise(start + (x + i) * step, cell_y, part_y, multiplier) for i in range(count)]
-    assert list(plane) == [*expected, GUARD]
+@given(st.lists(st.tuples(*[st.integers(0, 255)] * 3), min_size=1, max_size=40), st.integers(0, 32000))
+def test_peak_load(cpu, lights, weight):
+    wire = cpu.array("B", [255, *flat((level, 255) for level in flat(lights))])
+    assert cpu.peak_load(wire, cpu.job(1, len(lights), 2, 3, weight)) == definitions.peak_load(lights, weight)
 
 
-def palette_table(cpu, entries):
-    words = []
-    for (r, g, b), (r1, g1, b1) in zip(entries, entries[1:] + entries[:1], strict=True):
-        words += [257 * r + (257 * g << 16), r1 - r + (g1 - g << 16), 257 * b, b1 - b]
-    return cpu.job(*words)
-
-
-@given(values, palettes)
-def test_paint(cpu, tones, entries):
-    rgb = cpu.plane([0] * 3 * len(tones))
-    cpu.paint(rgb, len(tones), palette_table(cpu, entries), cpu.plane(tones))
-    assert list(rgb) == [*flat(definitions.paint(tone, entries) for tone in tones), GUARD]
-
-
-@given(st.integers(1, 9), st.integers(0, 16000), signed, signed, palettes)
-def test_gradient(cpu, count, x, step, start, entries):
-    rgb, table = cpu.plane([0] * 3 * count), palette_table(cpu, entries)
-    cpu.gradient(cpu.job(count, x, 0, 0, 0, cpu.address(rgb), cpu.address(table)), start, step)
-    tones = definitions.ramp(count, x, step, start)
-    assert list(rgb) == [*flat(definitions.paint(tone, entries) for tone in tones), GUARD]
-
-
-@given(pixels, st.lists(value, min_size=8, max_size=8))
-def test_dim(cpu, rgb, levels):
-    target = cpu.plane(flat(rgb))
-    cpu.dim(target, len(rgb), cpu.plane(levels))
-    expected = [definitions.dim(one, level) for pixel, level in zip(rgb, levels, strict=False) for one in pixel]
-    assert list(target) == [*expected, GUARD]
-
-
-def test_dim_takes_full_white_through_every_level():
-    assert [definitions.dim(65535, level) for level in range(65536)] == list(range(65536))
+def test_lead(cpu):
+    buffer = cpu.array("B", [7] * 8)
+    cpu.lead(buffer, cpu.job(1, 2, 3, 10, 20, 30))
+    assert list(buffer) == [7, 10, 7, 20, 7, 30, 7, 7]

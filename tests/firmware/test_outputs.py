@@ -48,7 +48,7 @@ def test_every_chip(boot, chip):
 
 
 def test_every_chip_has_a_model():
-    assert set(CHIPS) <= set(models.CHIPS)
+    assert set(CHIPS) == set(models.CHIPS)
 
 
 @pytest.mark.parametrize(
@@ -59,6 +59,7 @@ def test_every_chip_has_a_model():
         one_of("sm16726", pixels=1),
         one_of("sm16726", pixels=2, clock_hz="10k"),
         one_of("apa102", pixels=1),
+        one_of("ucs1903", baud="400k"),
         one_of("sm16227", order="gbrw", pixels=9, latch=13, oe=12, clock=20, bits=16),
         output("a", "sm16227", 2, channels=1, bits=1, **LATCHED),
         output("a", "sm16227", 2, channels=48, clock_hz="1M", **LATCHED),
@@ -73,7 +74,7 @@ def test_options(boot, table):
     assert_bit_for_bit(boot({"output": [table]}))
 
 
-@pytest.mark.parametrize("mhz", [125, 133, 150, 200, 48])
+@pytest.mark.parametrize("mhz", [125, 133, 150, 200, 54])
 def test_five_chips_at_each_clock(boot, mhz):
     rig = boot(FIVE_CHIPS | {"clock_mhz": mhz})
     assert_bit_for_bit(rig)
@@ -81,6 +82,24 @@ def test_five_chips_at_each_clock(boot, mhz):
     for name in ("T0H", "T1H", "period"):  # A fractional divider would spread them.
         timing = timings(rig, "wash")[name]
         assert timing.most - timing.least < 0.01
+
+
+@pytest.mark.parametrize("mhz", [133, 150])
+@pytest.mark.parametrize("chip", ["ws2813", "ws2814", "tm1814", "ucs1903", "ucs8903", "ucs8904"])
+def test_chips_with_narrow_windows_at_other_clocks(boot, chip, mhz):
+    assert_bit_for_bit(boot({"clock_mhz": mhz, "output": [one_of(chip)]}))
+
+
+def test_tm1814_strips_get_their_own_currents_and_never_rest(boot, engine):
+    tables = [output(name, "tm1814", 2 + at, pixels=3) for at, name in enumerate("abc")]
+    rig = boot({"output": [*tables, output("plain", "ws2812b", 5, pixels=3)]}, engine)
+    assert "(6.5 7.0 10.0 38.0 mA)" in rig.ok("gain b 0 1 7 63")
+    assert_bit_for_bit(rig)
+    assert [rig.report(name).shown[-1].gain for name in "ab"] == [(17,) * 4, (63, 0, 1, 7)]
+    rig.board.execute("pass")
+    rig.wires.clear()
+    rig.board.run(20)
+    assert len(rig.report("c").frames) > 10
 
 
 @pytest.mark.parametrize("mhz", [125, 133, 150, 200])

@@ -17,7 +17,7 @@ LATCHED = {"clock": 11, "latch": 12, "oe": 13, "bits": 3, "refresh_hz": 10_000}
 
 def test_programs_py_is_what_the_pio_files_assemble_to():
     script = runpy.run_path(str(Path(__file__).parents[2] / "pio" / "assemble.py"))
-    assert script["module_text"]() == (resources.PACKAGE / "programs.py").read_text(), "run `make programs`"
+    assert script["module_text"]() == (resources.PACKAGE / "chips" / "programs.py").read_text(), "run `make programs`"
 
 
 def second_opinion(program, words, levels):

@@ -54,7 +54,7 @@ def check_playing(rig, command, frames, step_ms, count, name="a"):
 
 def sample(samples, name):
     source = Fseq(samples / f"{name}.fseq")
-    return list(source.frames()), source.step_ms, convert(source, 0, 21, 1 << 20).content()
+    return list(source.frames()), source.step_ms, convert(source, 0, 21).content()
 
 
 def test_it_loops_in_order_and_on_time(boot):
@@ -73,11 +73,12 @@ def test_a_sample_reaches_the_wire(boot, samples, name, count):
 
 READ_ALL = """
 import hashlib
+from piolux.hw.memory import octets
 from piolux.inputs.sequence.reader import Reader
-reader, digest = Reader("/sequences/%s.seq"), hashlib.sha256()
-for _ in range(reader.count):
-    digest.update(reader.frame)
+reader, digest = Reader("/sequences/%s.seq", octets(30000)), hashlib.sha256()
+for _ in range(reader.header.count):
     reader.advance()
+    digest.update(reader.frame)
 print(digest.digest().hex())
 """
 
@@ -204,7 +205,7 @@ GOOD = encode(STEPS)
         (None, "unknown sequence 'x'"),
         (b"", "is not a piolux sequence"),
         (b"PSEQ" + GOOD[4:], "is not a piolux sequence"),
-        (GOOD[:4] + b"\2" + GOOD[5:], "has version 2; this piolux reads up to 1"),
+        (GOOD[:4] + b"\3" + GOOD[5:], "has version 3; this piolux reads up to 2"),
         (GOOD[:-1], "bytes of frames, not"),
         (GOOD[:6] + b"\0" + GOOD[7:], "is corrupt"),
         (GOOD[:8] + b"\xff" * 4 + GOOD[12:], "is corrupt"),

@@ -72,6 +72,12 @@ def trailer(spec: "Spec", codes: tuple[int, ...]) -> str:
     return "".join(bin(code | 1 << gain.bits)[3:] for code in fields) + gain.tail
 
 
+def lead(spec: "Spec", codes: tuple[int, ...]) -> list[int]:
+    """The bytes that come before an RZ output's first pixel."""
+    pins = _by_pin(spec, codes) if spec.chip.gain and spec.chip.gain.leads else []
+    return pins + [code ^ 255 for code in pins]
+
+
 def status_word(spec: "Spec", codes: tuple[int, ...]) -> int:
     red, green, blue = _by_pin(spec, codes)
     return red << 21 | green << 18 | blue << 15 | codes[3] << 13 | _SM16726_CHECK_BITS

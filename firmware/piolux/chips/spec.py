@@ -13,7 +13,8 @@ class Gain:
     """A chip's current setting, one code per output pin.
 
     `fields` is an RZ trailer: a digit is the code of that output pin, "x" a reserved field of zeros.
-    `tail` holds fixed bits after them. `ma` is the current of each code where a source gives it.
+    `tail` holds fixed bits after them. With `leads`, the codes come before the pixels instead, as a byte each
+    and then the complement of each. `ma` is the current of each code where a source gives it.
     """
 
     def __init__(
@@ -23,11 +24,13 @@ class Gain:
         fields: str = "",
         tail: str = "",
         ma: tuple[float, ...] = (),
+        leads: bool = False,
     ) -> None:
         self.bits = bits
         self.default = default
         self.fields = fields
         self.tail = tail
+        self.leads = leads
         self.ma = ma
 
 
@@ -35,7 +38,7 @@ class Chip:
     """`timing` of an RZ chip is (least and most T0H, least and most T1H, period) in ns.
 
     `word` of a clocked chip is its bits per pixel, `ma` the current of a channel that has no known gain.
-    With `series`, a pixel's colours share one current.
+    With `series`, a pixel's colours share one current. An `inverted` line idles high, and its pulses are low.
     """
 
     def __init__(
@@ -53,6 +56,7 @@ class Chip:
         slots: int = 0,
         ma: float = 20,
         series: bool = False,
+        inverted: bool = False,
     ) -> None:
         self.kind = kind
         self.order = order
@@ -66,6 +70,7 @@ class Chip:
         self.slots = slots
         self.ma = ma
         self.series = series
+        self.inverted = inverted
 
 
 class ConfigError(ValueError):

@@ -11,6 +11,8 @@ SM16227_MA_OHMS = 18150  # Its current times Rext, at the default gain.
 _TIGHT = (250, 350, 850, 950, 1250)
 _WS2812 = Chip(RZ, "grb", timing=(220, 380, 750, 950, 1250), reset_us=300)
 _APA102 = Chip(CLOCKED, "bgr", word=32, max_hz=20_000_000, reset_us=0, gain=Gain(5, (31,)))
+_UCS89 = (360, 440, 700, 890, 1350)  # The long period keeps both lows above their least.
+SLOW_UCS1903 = Chip(RZ, timing=(350, 650, 1850, 2150, 2500), reset_us=300)  # Set to 400 kbit/s.
 _MA_16803 = _steps(1.8, 19, 16)
 
 CHIPS = {
@@ -42,6 +44,19 @@ CHIPS = {
     "ws2812b": _WS2812,
     "ws2815": Chip(RZ, "grb", timing=_WS2812.timing, reset_us=300, series=True),
     "ws2811": Chip(RZ, timing=(220, 380, 580, 1000, 1250), reset_us=350),
+    "ws2813": Chip(RZ, "grb", timing=(300, 380, 750, 900, 1250), reset_us=300, ma=18),
+    "ws2814": Chip(RZ, "rgbw", timing=(220, 380, 580, 660, 1300), reset_us=300),  # A one must stay low for 580 ns.
+    "tm1814": Chip(
+        RZ,
+        "wrgb",
+        timing=(310, 410, 650, 1000, 1250),
+        reset_us=500,
+        gain=Gain(6, (17,) * 4, ma=_steps(6.5, 38, 64), leads=True),
+        inverted=True,
+    ),
+    "ucs1903": Chip(RZ, timing=(350, 400, 850, 900, 1250), reset_us=300),
+    "ucs8903": Chip(RZ, bits=16, timing=_UCS89, reset_us=300, ma=17),
+    "ucs8904": Chip(RZ, "rgbw", bits=16, timing=_UCS89, reset_us=300, ma=18),
     "sk6812": Chip(RZ, "grbw", timing=(250, 400, 650, 1000, 1250)),
     "sm16716": Chip(CLOCKED, word=25, max_hz=30_000_000, reset_us=0),
     "apa102": _APA102,

@@ -3,7 +3,7 @@
 from piolux import text
 from piolux.chips import gain
 from piolux.chips.spec import CLOCKED, DMX, FIXTURE_BYTES, LATCHED, LOGICAL, RZ, Chip, Spec
-from piolux.chips.table import CHIPS, SM16227_MA_OHMS
+from piolux.chips.table import CHIPS, SLOW_UCS1903, SM16227_MA_OHMS
 from piolux.config.fields import Table
 
 MAX_PIXELS = 16384
@@ -18,7 +18,7 @@ _KEYS = {
     "register register_clocks",
     DMX: "channels fixtures address de baud stop_bits break_us mark_us slot_gap_us packet_gap_us",
 }
-_CHIP_KEYS = {"custom": " t0h_ns t1h_ns period_ns reset_us bits", "sm16726": " gain_mode"}
+_CHIP_KEYS = {"custom": " t0h_ns t1h_ns period_ns reset_us bits", "sm16726": " gain_mode", "ucs1903": " baud"}
 
 
 def keys_of(chip_name: str) -> str:
@@ -39,7 +39,7 @@ def output(table: Table) -> Spec:
     kind = spec.chip.kind
     table.allow(keys_of(spec.chip_name), spec.chip_name + " ")
     spec.pin = table.pin("pin")
-    spec.pins = [("pin", spec.pin, int(kind == DMX))]
+    spec.pins = [("pin", spec.pin, int(kind == DMX or spec.chip.inverted))]
     spec.bits = spec.chip.bits
     _order(spec, table)
     _layout(spec, table)
@@ -102,6 +102,11 @@ def _rz(spec: Spec, table: Table) -> None:
     spec.pixels = table.integer("pixels", 1, MAX_PIXELS)
     if "trailer" in table:
         spec.trailer = table.bit_string("trailer", 256)
+    if "baud" in table:
+        baud = table.integer("baud", 400_000, 800_000)
+        if baud % 400_000:
+            raise table.error("baud", "a UCS1903 runs at 400000 or 800000 bit/s, not %d" % baud)
+        spec.chip = SLOW_UCS1903 if baud == 400_000 else spec.chip
     if spec.chip_name != "custom":
         return
     timing = table.numbers("t0h_ns", 50, 5000, 2, whole=True)

@@ -104,6 +104,8 @@ class Plan:
         ours, theirs = lane_bytes(spec), lane_bytes(group[0])
         if len(group) == MAX_LANES or max(ours, theirs) > spread * min(ours, theirs):
             return False
+        if spec.chip.inverted or group[0].chip.inverted:  # Their frames loop, which takes lanes that are all alike.
+            return spec.chip is group[0].chip and ours == theirs and not (spec.trailer or group[0].trailer)
         return spec.chip is group[-1].chip or bool(timing(group + [spec], self.hz))
 
     def _fit(self) -> None:

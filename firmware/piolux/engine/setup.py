@@ -108,6 +108,10 @@ def _kernel(name: str) -> "Callable[..., None]":
         from piolux.kernels.planes import bit_plane
 
         return bit_plane
+    if name == "lead":
+        from piolux.kernels.lead import lead
+
+        return lead
     return {"swap_within": bits.swap_within, "swap_across": bits.swap_across, "transpose_32": bits.transpose_32}[name]
 
 

@@ -55,6 +55,8 @@ def read_slots(r0, r1):
     ldrb(r6, [r0, 1])
     cmp(r6, 255)
     beq(done)
+    cmp(r6, 32)
+    bcc(done)  # A low of over 222 samples is no slot either.
     lsl(r7, r6, 2)
     add(r7, r7, r1)
     ldr(r2, [r7, 36])

@@ -13,6 +13,7 @@ AUTOPULL = 1 << 17
 OUT_RIGHT = 1 << 19
 PULL_THRESHOLD = 25
 JOIN_TX = 1 << 30
+_MOV_INVERT = 1 << 3  # Of an instruction.
 
 
 def ceil_div(a: int, b: int) -> int:
@@ -42,6 +43,10 @@ class Program:
         """Replace the bit count of an `out`, or the value of a `set`."""
         at = self._labels[label]
         self.code[at] = self.code[at] & ~31 | value & 31
+
+    def invert(self, label: str) -> None:
+        """Make a `mov` write the complement."""
+        self.code[self._labels[label]] |= _MOV_INVERT
 
     def clock(self, pin: int, most_hz: int, hz: int) -> int:
         """Time `low` and `high` for the fastest clock not above `most_hz`; returns the ticks of a period."""

@@ -47,7 +47,7 @@ def timing(specs: "list[Spec]", hz: int) -> "tuple[int, int, int, int] | None":
 
 
 def lane_bytes(spec: "Spec") -> int:
-    return spec.leds() * spec.colours * spec.bits // 8
+    return len(gain.lead(spec, spec.gain)) + spec.leds() * spec.colours * spec.bits // 8
 
 
 class Rz(Framing):
@@ -70,6 +70,10 @@ class Rz(Framing):
         self._lay_out(gap_bits)
         self.frame_us = (max(self._ends) + gap_bits) * ns[2] // 1000
         self.summary = "T0H %d, T1H %d, period %d ns" % (ns[0], ns[1], ns[2])
+        # A TM1814 plays a demo of its own after 450 ms of silence, so its frames repeat like those of DMX.
+        self.looping = specs[0].chip.inverted
+        if self.looping:
+            self.passes = [self._lead(lane, spec.gain) for lane, spec in enumerate(specs)]
         if self._width > 1:
             self._plan_transposition()
 
@@ -87,7 +91,10 @@ class Rz(Framing):
     def _load(self, ticks: tuple[int, int, int, int]) -> None:
         program = self.program = Program(programs.RZ)
         program.divider, zero, one, whole = ticks
-        levels = tuple(0 if lane in self._lanes else None for lane in range(self._lanes[-1] + 1))
+        inverted = self.specs[0].chip.inverted
+        for label in ("high", "data", "low") if inverted else ():
+            program.invert(label)
+        levels = tuple(int(inverted) if lane in self._lanes else None for lane in range(self._lanes[-1] + 1))
         program.out_pins = (self.specs[0].pin, levels)
         program.operand("width", self._width)
         program.ticks("high", zero)
@@ -141,13 +148,23 @@ class Rz(Framing):
                 lane ^= both
         return lane >> 3
 
+    def _first_byte(self, lane: int) -> int:
+        return 8 + self._starts[lane] // 8 * self._width + self._byte_of(self._lanes[lane])
+
+    def _lead(self, lane: int, codes: tuple[int, ...]) -> tuple[str, tuple[int, ...]]:
+        """A pass, since the transposition overwrites these bytes in every frame."""
+        values = gain.lead(self.specs[lane], codes)
+        return "lead", (self._first_byte(lane), self._width, len(values)) + tuple(values)
+
     def runs(self, lane: int, position: int) -> "list[Run]":
         spec = self.specs[lane]
         step = spec.bits // 8 * self._width
-        offset = 8 + self._starts[lane] // 8 * self._width + self._byte_of(self._lanes[lane]) + position * step
+        offset = self._first_byte(lane) + len(gain.lead(spec, spec.gain)) * self._width + position * step
         return [(0, spec.leds(), offset, spec.colours * step, self._width if spec.bits == 16 else 0)]
 
     def set_gain(self, lane: int, codes: tuple[int, ...]) -> None:
+        if self.looping:
+            self.passes[lane] = self._lead(lane, codes)
         for index, bit in enumerate(gain.trailer(self.specs[lane], codes)):
             at = index * self._width + self._lanes[lane]
             mask = 128 >> (at & 7) if self.big_endian else 1 << (at & 7)

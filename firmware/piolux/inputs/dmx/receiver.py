@@ -43,6 +43,9 @@ _BEFORE = const(1)
 _INSIDE = const(2)
 _AFTER = const(4)
 
+_BREAK = const(0xFF00)  # A pair from here up has a low of 84 us or more.
+_SHORT_BREAK = const(0x2000)  # One below this has a low of 43 to 84 us: under the standard, but too long for a slot.
+_COUNT_MASK = const(0x1FFFFFFF)
 _IDLE_MS = const(3)  # Ends a packet of the expected length. No usual break is as long.
 _PAUSE_MS = const(15)  # Raises a doubt inside a packet, or after a shorter one.
 _OVER_MS = const(100)  # Raises a doubt after any packet, and ends a command.
@@ -73,7 +76,8 @@ class PacketReader:
         self._whole = self._longest = 0  # Slots of the last good packet, and of the longest.
         self._last = 0  # Slots and doubts of the packet before, good or not.
         self._settled = -1  # How many slots the packet had when it was counted.
-        self._open = self._begun = self._is_command = self._refused = False
+        self._open = self._begun = self._is_command = self._refused = self._short = False
+        self._short_breaks = self._strays = 0
         self._capture = Capture(spec.program, block, SAMPLE_HZ * TICKS_PER_SAMPLE, spec.pairs)
 
     def show(self, count: int, now_ms: int) -> None:
@@ -108,8 +112,12 @@ class PacketReader:
         at = state[_AT]
         while at != head:
             pair = ring[at]
-            if pair >= 0xFF00:
+            if pair >= _BREAK:
                 self._break(quiet_ms, low_ms, now_ms)
+                self._short = False
+                at += 1
+            elif pair < _SHORT_BREAK:
+                self._short_break(quiet_ms, now_ms)
                 at += 1
             else:
                 if quiet_ms >= _PAUSE_MS:
@@ -118,6 +126,8 @@ class PacketReader:
                     self._begin(pair)
                 state[_AT], state[_END] = at, head if head > at else len(ring)
                 read_slots(ring, state)
+                if not self._open:
+                    self._strays = self._strays + state[_AT] - at & _COUNT_MASK
                 at = state[_AT]
             at %= len(ring)
             quiet_ms = low_ms = 0
@@ -141,6 +151,15 @@ class PacketReader:
                 self._last = slots << 3 | doubts
         self._open, self._begun = True, False
         self._doubts = _BEFORE if held_low else 0
+
+    def _short_break(self, quiet_ms: int, now_ms: int) -> None:
+        """Cheap dongles send these. From a sender with proper breaks, one inside a packet is damage."""
+        if self._begun and not self._short and self._slots() < self._whole and quiet_ms < _PAUSE_MS:
+            self._job[_FAULT] = 1
+            return
+        self._break(quiet_ms, 0, now_ms)
+        self._short = True
+        self._short_breaks = self._short_breaks + 1 & _COUNT_MASK
 
     def _begin(self, pair: int) -> None:
         state, rate = self._job, self.rate
@@ -215,7 +234,7 @@ class PacketReader:
             heap_lock()
 
     def _count(self, verdict: int) -> None:
-        self._counts[verdict] = self._counts[verdict] + 1 & 0x1FFFFFFF
+        self._counts[verdict] = self._counts[verdict] + 1 & _COUNT_MASK
 
     def lose(self) -> None:
         """The signal is gone, and the next may come from another sender."""
@@ -225,6 +244,10 @@ class PacketReader:
         line = "dmx in: GP%d, address %d, %s" % (self.spec.pin, self.address, state)
         if self.rate.known:
             line += ", %d slots at about %d kbit/s" % (self._whole, 9 * SAMPLE_HZ // self.rate.known // 1000)
+        if self._short_breaks:
+            line += ", %d short breaks" % self._short_breaks
+        if self._strays:
+            line += ", %d pulses with no break before them" % self._strays
         return line + "; " + _COUNTS % tuple(self._counts)
 
     def deinit(self) -> None:

@@ -1,0 +1,3 @@
+from typing_extensions import Buffer
+
+def lead(buffer: Buffer, job: Buffer, /) -> None: ...
