@@ -5,6 +5,7 @@ import pytest
 from full_heap import crowded
 from piolux import text
 from piolux_host.cli import main
+from piolux_host.commands import deploy
 from piolux_host.config import cautions, installation
 from piolux_host.config.boards import all_boards, require_micropython
 from piolux_host.errors import UserError
@@ -173,6 +174,12 @@ def test_a_board_has_a_rated_clock_and_an_oldest_micropython():
 
 def test_what_has_no_ram_is_named():
     assert "note: there is no RAM for cross-fades, so presets cut in" in cautions.of(crowded(0))
+
+
+def test_deploy_plans_with_the_boards_own_micropython():
+    assert deploy._plan_for(crowded(0), (1, 28, 0)) == []
+    with pytest.raises(UserError, match="with MicroPython 1.29 has .* install the official image"):
+        deploy._plan_for(crowded(0), (1, 29, 0))
 
 
 def test_calc_counts_groups_and_leds_in_series(tmp_path, capsys):

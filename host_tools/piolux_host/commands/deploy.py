@@ -5,9 +5,12 @@ if the restarted controller reports a fault.
 """
 
 import argparse
+import sys
 from pathlib import Path
 
 from piolux import storage
+from piolux.chips.spec import ConfigError
+from piolux.config.plan import Plan
 from piolux_host.bundling import additions, bundle
 from piolux_host.config import installation
 from piolux_host.config.installation import Installation
@@ -52,9 +55,12 @@ def run(args: argparse.Namespace) -> int:
 def _update(remote: Remote, loaded: Installation, files: bundle.Files, lacking: list[str]) -> None:
     with progress.step("reading the board's files"):
         deploy.check_board(remote, loaded.board)
+        notes = _plan_for(loaded, remote.identity()[0])
         present = deploy.survey(remote)
         rehearsal.require(lacking, present)
         update = deploy.plan(remote, present, files)
+    for note in notes:
+        print(f"note: with the board's MicroPython, {note}", file=sys.stderr)
     if update.files or update.stale:
         deploy.apply(remote, update)
     size = sum(map(len, update.files.values()))
@@ -63,3 +69,12 @@ def _update(remote: Remote, loaded: Installation, files: bundle.Files, lacking: 
         print(f"the board's own {path} is kept as {copy}")
     if storage.STATE in present and loaded.config.startup:
         print(f"the saved state stands in for `startup`; to drop it: mpremote rm :{storage.STATE[1:]} + reset")
+
+
+def _plan_for(loaded: Installation, version: tuple[int, ...]) -> list[str]:
+    """The board's MicroPython may leave less RAM than the official image. Returns what is lost by that."""
+    try:
+        plan = Plan(loaded.config, loaded.board.facts, loaded.plan.hz, version=version)
+    except ConfigError as error:
+        raise UserError(f"{error}, or install the official image with `piolux flash`") from error
+    return [note for note in plan.budget.notes if note not in loaded.plan.budget.notes]

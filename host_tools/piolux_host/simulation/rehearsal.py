@@ -61,6 +61,9 @@ def _refuse(mistakes: list[str]) -> None:
 
 
 def _rehearse(installation: Installation, files: Mapping[str, bytes], commands: Sequence[str] = ()) -> list[str]:
+    config = installation.config
+    if not (config.startup or config.presets or config.playlists or config.schedule or files or commands):
+        return []
     emulated = _emulated(installation)
     if emulated is None:
         print("note: this needs more than the emulated Pico has, so its commands are not checked", file=sys.stderr)
