@@ -55,7 +55,7 @@ def test_an_update_refuses_at_once_what_no_file_can_mend():
 
 
 def test_what_only_a_pico_2_can_hold_passes_with_a_note(capsys):
-    rehearsal.check(config(board="pico2", output=[output("long", "ws2812b", 2, pixels=16000)]), {})
+    rehearsal.check(config(board="pico2", startup="next", output=[output("long", "ws2812b", 2, pixels=16000)]), {})
     assert "not checked" in capsys.readouterr().err
 
 
