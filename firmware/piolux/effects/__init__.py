@@ -1,5 +1,8 @@
 """The built-in effects. Each draws one row from the time alone, and so keeps no state."""
 
+KEYS = ("speed", "intensity", "size", "palette", "color", "colour")  # guide.py says which matter to each effect.
+TEXT = "text"  # The effect in banner.py. It stands apart, since it needs words and a matrix.
+
 # Name: module, default palette, default size in pixels (0 is the width of the zone).
 EFFECTS = {
     "rainbow": ("washes", "rainbow", 0),

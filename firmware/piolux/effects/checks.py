@@ -2,12 +2,17 @@
 
 from array import array
 
+from micropython import const
+
 from piolux.effects.row import TURN, WRAP
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from piolux.effects.effect import Effect
     from piolux.effects.row import Row
+
+_FULL = const(65535)
+_BLINKS_A_CYCLE = const(4)
 
 
 def _pattern(colours: str) -> array:
@@ -29,8 +34,8 @@ _ORDER = _pattern("r gg bbb wwww ")
 def count(row: "Row", fx: "Effect") -> None:
     """Every 5th pixel green, every 10th red, every 100th blue, and the last one blinks white."""
     row.tile(_RULER)
-    if fx.phase << 2 & WRAP < TURN // 2:
-        row.put(row.width - 1, 65535, 65535, 65535)
+    if fx.phase * _BLINKS_A_CYCLE & WRAP < TURN // 2:
+        row.put(row.width - 1, _FULL, _FULL, _FULL)
 
 
 def order(row: "Row", fx: "Effect") -> None:

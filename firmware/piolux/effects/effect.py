@@ -2,90 +2,107 @@
 
 import time
 
-from micropython import const, heap_lock, heap_unlock
+from micropython import const
 
 from piolux import storage, text
-from piolux.effects import EFFECTS, palette
-from piolux.effects.row import TURN
+from piolux.effects import EFFECTS, KEYS, TEXT, palette
+from piolux.effects.row import WRAP
 from piolux.modules import load
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
     from collections.abc import Callable, Iterable
-    from typing import Any
 
 _PER_MS = const(42)  # At speed 100 a TURN takes four seconds.
 _MAX_SPEED = const(10000)
-_KEYS = ("speed", "size", "palette", "color", "colour")
+_LONGEST_STEP_MS = const(2000)  # More would overflow a small integer at the highest speed.
+_MAX_CYCLES = const(1 << 28)  # The count of cycles wraps from this to its negative.
+_USUAL_INTENSITY = const(50)
+_TEXT_ROWS = const(5)
+_SWEEPS = ("gradient", "comet", "fire", TEXT)
 
 
 def names() -> list[str]:
-    return sorted(set(EFFECTS) | set(storage.names(storage.EFFECTS)))
-
-
-def _unlocked(draw: "Callable[..., None]") -> "Callable[..., None]":
-    """A user's effect may allocate."""
-
-    def call(row: object, fx: object) -> None:
-        heap_unlock()
-        try:
-            draw(row, fx)
-        finally:
-            heap_lock()
-
-    return call
-
-
-def _find(name: str) -> "tuple[Callable[..., None], str, int]":
-    path = storage.names(storage.EFFECTS).get(name)
-    if path:
-        found: "dict[str, Any]" = {"TURN": TURN}
-        try:
-            with open(path, "rb") as file:
-                source = file.read()
-            exec(source[3:] if source[:3] == b"\xef\xbb\xbf" else source, found)
-            return _unlocked(found["draw"]), str(found.get("PALETTE", "rainbow")), int(found.get("SIZE", 0))
-        except (Exception, SystemExit) as error:
-            raise ValueError("%s does not load: %r" % (path, error))
-    if name not in EFFECTS:
-        raise ValueError(text.unknown("effect", name, names()))
-    module, colours, size = EFFECTS[name]
-    return load("piolux.effects." + module, name), colours, size
+    return sorted(set(EFFECTS) | set(storage.names(storage.EFFECTS)) | {TEXT})
 
 
 class Effect:
-    """`phase` runs from 0 to TURN once a cycle. `drift` gains 65536 a cycle and wraps at TURN."""
+    """Made from the words of a command, such as ["fire", "speed=50"]. `words` has them as they are saved.
 
+    `speed`, `intensity`, `size`, `colours` (the palette's word) and `text` are its parameters.
+    `strength` is the intensity as a factor, in percent: 25 at intensity 0, 100 at 50, and 225 at 100.
+    `phase` runs from 0 to TURN once a cycle, and `cycles` counts those. `drift` gains 65536 a cycle and wraps at TURN.
+    """
+
+    draw: "Callable[..., None]"
     palette: "array"
+    text = ""
 
     def __init__(self, words: list[str], running: "Iterable[Effect]") -> None:
-        self.name = words[0].lower()
-        self.words = " ".join(words).lower()
-        self.draw, self._colours, self.size = _find(self.name)
-        speed = 100
-        for word in words[1:]:
-            key, equals, value = word.lower().partition("=")
-            if key not in _KEYS:
-                raise ValueError(text.unknown("parameter", key, _KEYS))
-            if not equals:
-                raise ValueError("write %s=VALUE" % key)
-            if key == "speed":
-                speed = text.integer(value, key, -_MAX_SPEED, _MAX_SPEED)
-            elif key == "size":
-                self.size = text.integer(value, key, 1, 65535)
-            else:
-                self._colours = value
-        shared = [other.palette for other in running if other._colours == self._colours]
-        self.palette = shared[0] if shared else palette.build(self._colours)
-        self._rate = speed * _PER_MS
+        line = " ".join(words).strip()
+        self.name = self.words = line.split(None, 1)[0].lower()
+        self.speed, self.intensity = 100, _USUAL_INTENSITY
+        parameters = self._find(line[len(self.name) :])
+        for word in text.join_units(parameters.lower().split()):
+            self._set(word)
+            self.words += " " + word
+        self.strength = (self.intensity + _USUAL_INTENSITY) ** 2 // 100
+        shared = [fx.palette for fx in running if fx.colours == self.colours and fx._layout == self._layout]
+        self.palette = shared[0] if shared else palette.build(self.colours, self._layout)
         self._ms = time.ticks_ms()
-        self.phase = self.drift = self._turns = 0
+        self.phase = self.drift = self.cycles = 0
+
+    def _find(self, rest: str) -> str:
+        """Load the effect and take its defaults. Returns the parameters among the rest of the line."""
+        name = self.name
+        path = storage.names(storage.EFFECTS).get(name)
+        self._layout = palette.SWEEP if name in _SWEEPS else palette.BANDS if name == "stripes" else palette.RING
+        if path:
+            from piolux.effects.own import read
+
+            self.draw, self.colours, self.size = read(path)
+            self._layout = palette.RING
+        elif name in EFFECTS:
+            module, self.colours, self.size = EFFECTS[name]
+            self.draw = load("piolux.effects." + module, name)
+        elif name == TEXT:
+            from piolux.effects.banner import Banner, quoted, split
+
+            self.text, rest = split(rest)
+            self.words += " " + quoted(self.text)
+            self.draw, self.colours, self.size = Banner(self.text, "speed=" in rest.lower()).draw, "white", 0
+        else:
+            raise ValueError(text.unknown("effect", name, names()))
+        return rest
+
+    def _set(self, word: str) -> None:
+        key, equals, value = word.partition("=")
+        if key not in KEYS:
+            raise ValueError(text.unknown("parameter", key, KEYS))
+        if not equals:
+            raise ValueError("write %s=VALUE" % key)
+        if key == "speed":
+            self.speed = text.integer(value, key, -_MAX_SPEED, _MAX_SPEED, "%")
+        elif key == "intensity":
+            self.intensity = text.integer(value, key, 0, 100, "%")
+        elif key == "size":
+            self.size = text.integer(value, key, 1, 65535)
+        else:
+            self.colours = value
+
+    def check(self, zone: str, height: int) -> None:
+        """Refuse a zone that cannot show it."""
+        if self.text and height < _TEXT_ROWS:
+            raise ValueError("text needs a matrix of %d rows or more, and '%s' has %d" % (_TEXT_ROWS, zone, height))
 
     def advance(self, now_ms: int) -> None:
         elapsed = time.ticks_diff(now_ms, self._ms)
         self._ms = now_ms
-        phase = self.phase + max(0, min(elapsed, 2000)) * self._rate
-        self._turns = (self._turns + (phase >> 24)) & 255
-        self.phase = phase & (TURN - 1)
-        self.drift = self._turns << 16 | self.phase >> 8
+        if elapsed > 0:
+            phase = self.phase + (elapsed if elapsed < _LONGEST_STEP_MS else _LONGEST_STEP_MS) * self.speed * _PER_MS
+            if phase >> 24:
+                self.cycles = (self.cycles + (phase >> 24) + _MAX_CYCLES) % (2 * _MAX_CYCLES) - _MAX_CYCLES
+                phase &= WRAP
+            self.phase = phase
+            self.drift = (self.cycles & 255) << 16 | phase >> 8

@@ -1,13 +1,24 @@
-"""Named colours and palettes. A palette is a ring: its last colour blends into its first."""
+"""Named colours and palettes, and the table that the kernels paint from.
+
+The table is a ring of 64 entries. An effect chooses how the colours are laid on it:
+
+RING   once around, so that the last colour blends into the first
+SWEEP  from the first colour to the last in half a turn, and back in the other half
+BANDS  once around, in flat bands
+"""
 
 from micropython import const
 
-from piolux import text
+from piolux import storage, text
 from piolux.hw.memory import halves
+from piolux.modules import unload
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
+
+    Colour = tuple[int, int, int]
+    Stop = tuple[int, Colour]  # A position on the ring, and the colour there.
 
 COLOURS = {
     "black": 0x000000,
@@ -17,6 +28,7 @@ COLOURS = {
     "red": 0xFF0000,
     "orange": 0xFF8000,
     "amber": 0xFFBF00,
+    "gold": 0xFFD700,
     "yellow": 0xFFFF00,
     "green": 0x00FF00,
     "teal": 0x00FFA0,
@@ -37,11 +49,22 @@ PALETTES = {
     "lava": "#300000,#c00000,#ff5000,#ffc030,#e02000,#600000",
     "party": "#ff0080,#ff8000,#ffe000,#00e0ff,#8000ff",
 }
-MAX_COLOURS = 16
-_ENTRIES = const(64)
+_THERE_AND_BACK = ("heat", "ocean", "sunset", "ice", "lava")  # As rings, these are sweeps already.
+RING = const(0)
+SWEEP = const(1)
+BANDS = const(2)
+MAX_COLOURS = const(32)
+ENTRIES = const(64)
+_HALVES_AN_ENTRY = const(8)
+_TO_16_BITS = const(257)
+STORED = ("/palettes", ".json")
 
 
-def colour(word: str) -> tuple[int, int, int]:
+def names() -> list[str]:
+    return sorted(set(PALETTES) | set(storage.names(STORED)))
+
+
+def colour(word: str) -> "Colour":
     word = word.lower()
     if word[:1] == "#":
         if len(word) != 7 or word[1:].strip("0123456789abcdef"):
@@ -54,24 +77,54 @@ def colour(word: str) -> tuple[int, int, int]:
     return value >> 16, value >> 8 & 255, value & 255
 
 
-def build(words: str) -> "array":
-    """The table of `kernels.paint`, from a palette's name or colours with commas between them."""
-    if "," not in words and words[:1] != "#" and words not in PALETTES and words not in COLOURS:
-        raise ValueError(text.unknown("palette or colour", words, list(PALETTES) + list(COLOURS)))
-    stops = [colour(word) for word in PALETTES.get(words, words).split(",", MAX_COLOURS - 1)]
-    count = len(stops)
-    stops += stops[:1] * 2
-    table = halves(8 * _ENTRIES)
-    red, green, blue = stops[0]
-    for entry in range(_ENTRIES):  # It makes no tuples: 7 KB of garbage would bring on a collection.
-        along = (entry + 1) * count
-        part = along % _ENTRIES
-        r0, g0, b0 = stops[along // _ENTRIES]
-        r1, g1, b1 = stops[along // _ENTRIES + 1]
-        r, g, b = r0 + ((r1 - r0) * part >> 6), g0 + ((g1 - g0) * part >> 6), b0 + ((b1 - b0) * part >> 6)
-        both = r - red + (g - green << 16)
-        at = 8 * entry
-        table[at], table[at + 1], table[at + 4] = 257 * red, 257 * green, 257 * blue
-        table[at + 2], table[at + 3], table[at + 6] = both & 0xFFFF, both >> 16 & 0xFFFF, b - blue & 0xFFFF
-        red, green, blue = r, g, b
+def build(words: str, layout: int = RING) -> "array":
+    """The table for a palette's name, or for colours with commas between them."""
+    if "," not in words and "@" not in words and words[:1] != "#":
+        path = storage.names(STORED).get(words)
+        if path:
+            return _placed("", path, layout)
+        if words in PALETTES:
+            layout = SWEEP if layout == SWEEP and words not in _THERE_AND_BACK else RING
+            words = PALETTES[words]
+        elif words not in COLOURS:
+            raise ValueError(text.unknown("palette or colour", words, names() + list(COLOURS)))
+    count = words.count(",") + 1
+    if "@" in words or count > MAX_COLOURS or (layout == BANDS and count > 2):
+        return _placed(words, "", layout)
+    colours = [colour(word) for word in words.split(",")]
+    colours += colours[-2::-1] if layout == SWEEP and count > 1 else colours[:1]
+    return _table([(ENTRIES * index, one) for index, one in enumerate(colours)], len(colours) - 1)
+
+
+def _placed(words: str, path: str, layout: int) -> "array":
+    try:
+        from piolux.effects.stops import place, read
+
+        return _table(place(read(path) if path else words, layout), 1)
+    finally:
+        unload("piolux.effects.stops")
+
+
+def _table(stops: "list[Stop]", per_entry: int) -> "array":
+    """In the format of `kernels.paint`. The stops run from 0 to `per_entry * ENTRIES`."""
+    table = halves(_HALVES_AN_ENTRY * ENTRIES)
+    at, entry_end = 0, per_entry
+    start, (r0, g0, b0) = stops[0]
+    red, green, blue = r0, g0, b0  # Where the entry begins.
+    for end, (r1, g1, b1) in stops:
+        length = end - start
+        if not length:  # A hard edge.
+            red, green, blue = r1, g1, b1
+        while entry_end <= end:  # It makes no tuples: 7 KB of garbage would bring on a collection.
+            part = entry_end - start
+            r = r0 + (r1 - r0) * part // length
+            g = g0 + (g1 - g0) * part // length
+            b = b0 + (b1 - b0) * part // length
+            both = r - red + (g - green << 16)
+            table[at], table[at + 1], table[at + 4] = _TO_16_BITS * red, _TO_16_BITS * green, _TO_16_BITS * blue
+            table[at + 2], table[at + 3], table[at + 6] = both & 0xFFFF, both >> 16 & 0xFFFF, b - blue & 0xFFFF
+            red, green, blue = r, g, b
+            at, entry_end = at + _HALVES_AN_ENTRY, entry_end + per_entry
+        start = end
+        r0, g0, b0 = r1, g1, b1
     return table

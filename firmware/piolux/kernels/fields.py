@@ -9,6 +9,9 @@ from micropython import const
 _CMP_R0_R12 = const(0x4560)
 _UXTB_R6_R6 = const(0xB2F6)
 _UXTH_R4_R2 = const(0xB294)
+_UXTH_R5_R5 = const(0xB2AD)
+_LDR_R1_SP_0 = const(0x9900)  # ldr r1, [sp, 0]
+_LDR_R3_SP_4 = const(0x9B01)  # ldr r3, [sp, 4]
 
 
 @micropython.asm_thumb
@@ -103,60 +106,72 @@ def scatter(r0, r1, r2, r3):
 def noise(r0, r1, r2, r3):
     # noise(plane, span, start, multiplier): smooth value noise along start + x * step, in 8.16 bits of a
     # lattice that repeats after 256. Words 3 and 4 of the span are y's cell and its eased part of 32768.
-    ldr(r4, [r1, 4])
-    ldr(r5, [r1, 8])
-    mul(r4, r5)
-    add(r2, r2, r4)
+    # The lattice is hashed only where the row enters a new cell of it.
+    push({r1, r3})
     ldr(r4, [r1, 0])
     lsl(r4, r4, 1)
     add(r4, r4, r0)
     mov(r12, r4)
+    ldr(r4, [r1, 4])
+    ldr(r5, [r1, 8])
+    mul(r4, r5)
+    add(r2, r2, r4)  # r2: position
+
+    label(any_cell)
+    lsr(r7, r2, 16)
+    mov(r6, r7)
+    bl(column)
+    label(next_cell)  # r4 is the noise at the left of cell r7.
+    add(r6, r7, 1)
+    mov(r7, r4)  # r7: the noise at the cell's left
+    bl(column)
+    sub(r6, r4, r7)  # r6: its rise across the cell
+    ldr(r1, [r1, 8])  # r1: step
+    lsr(r3, r2, 16)  # r3: cell
     label(pixel)
-    lsr(r6, r2, 16)
-    bl(column)
-    push({r4})
-    lsr(r6, r2, 16)
-    add(r6, 1)
-    bl(column)
-    pop({r7})
-    sub(r6, r4, r7)
     data(2, _UXTH_R4_R2)  # t
     mov(r5, 3)
-    lsl(r5, r5, 16)
+    lsl(r5, r5, 15)
     sub(r5, r5, r4)
-    sub(r5, r5, r4)
-    lsr(r5, r5, 2)
+    lsr(r5, r5, 1)
     mul(r4, r4)
     lsr(r4, r4, 16)
     mul(r4, r5)
     lsr(r4, r4, 15)  # t * t * (3 - 2 * t), of 32768
-    mul(r6, r4)
-    asr(r6, r6, 15)
-    add(r6, r6, r7)
-    strh(r6, [r0, 0])
-    ldr(r4, [r1, 8])
-    add(r2, r2, r4)
+    mul(r4, r6)
+    asr(r4, r4, 15)
+    add(r4, r4, r7)
+    strh(r4, [r0, 0])
     add(r0, 2)
     data(2, _CMP_R0_R12)
-    bne(pixel)
-    b(done)
+    beq(done)
+    add(r2, r2, r1)
+    lsr(r4, r2, 16)
+    sub(r5, r4, r3)
+    beq(pixel)
+    add(r6, r6, r7)
+    mov(r7, r4)
+    mov(r4, r6)
+    data(2, _LDR_R1_SP_0)
+    data(2, _LDR_R3_SP_4)
+    cmp(r5, 1)
+    beq(next_cell)
+    b(any_cell)
 
     label(column)  # r4 = the noise in lattice column r6, between y's cell and the next
     data(2, _UXTB_R6_R6)
-    lsl(r6, r6, 16)
     ldr(r4, [r1, 12])
-    lsl(r4, r4, 24)
+    lsl(r4, r4, 8)
     add(r4, r4, r6)
-    mov(r5, 1)
-    lsl(r5, r5, 24)
-    add(r5, r5, r4)
-    lsr(r4, r4, 16)
+    mov(r5, r4)
+    add(r5, 128)
+    add(r5, 128)
+    data(2, _UXTH_R5_R5)
     mul(r4, r3)
     lsr(r6, r4, 15)
     eor(r4, r6)
     mul(r4, r3)
     lsr(r4, r4, 16)
-    lsr(r5, r5, 16)
     mul(r5, r3)
     lsr(r6, r5, 15)
     eor(r5, r6)
@@ -169,3 +184,4 @@ def noise(r0, r1, r2, r3):
     add(r4, r4, r5)
     bx(lr)
     label(done)
+    pop({r1, r3})

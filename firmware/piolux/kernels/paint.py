@@ -9,6 +9,9 @@ from micropython import const
 
 _CMP_R0_R12 = const(0x4560)
 _LDM_R4_R6_R7 = const(0xCCC0)  # ldm r4!, {r6, r7}
+_LDM_R4_R4_TO_R7 = const(0xCCF0)  # ldm r4, {r4, r5, r6, r7}
+_ADD_R4_R9 = const(0x444C)
+_LEAST_FOR_PAIRS = const(8)  # Pixels.
 
 
 @micropython.asm_thumb
@@ -41,6 +44,8 @@ def paint(r0, r1, r2, r3):
 def gradient(r0, r1, r2):
     # gradient(span, start, step): `ramp` and `paint` in one. Words 5 and 6 of the span are the addresses
     # of the RGB pixels and the palette.
+    # A step of less than one entry forwards takes the quick way: two pixels at a time, from a word
+    # boundary, with the entry kept in registers. The plain way paints what is left, and any other step.
     ldr(r3, [r0, 4])
     mul(r3, r2)
     add(r1, r1, r3)
@@ -50,10 +55,105 @@ def gradient(r0, r1, r2):
     ldr(r3, [r0, 24])
     ldr(r0, [r0, 20])
     mov(r5, 6)
-    mul(r4, r5)
-    add(r4, r4, r0)
-    mov(r12, r4)
-    label(pixel)
+    mul(r5, r4)
+    add(r5, r5, r0)
+    mov(r12, r5)  # r12: the end of the row
+    lsr(r6, r2, 26)
+    bne(plain)
+    cmp(r4, _LEAST_FOR_PAIRS)
+    bcc(plain)
+    lsl(r6, r0, 30)  # Negative if r0 is not on a word boundary.
+    bpl(pairs)
+    push({r5})  # One plain pixel leads to a word boundary.
+    add(r5, r0, 6)
+    mov(r12, r5)
+    bl(pixels)
+    pop({r5})
+
+    label(pairs)
+    mov(r4, r8)
+    mov(r6, r9)
+    push({r4, r6})
+    push({r2, r5})
+    lsl(r6, r5, 30)
+    bpl(even)
+    sub(r5, 6)
+    label(even)
+    mov(r12, r5)  # r12: the end of the pairs
+    mov(r9, r3)  # r9: palette
+    lsr(r4, r1, 26)
+    mov(r8, r4)  # r8: the entry's number
+    lsl(r4, r4, 4)
+    add(r4, r4, r3)
+    data(2, _LDM_R4_R4_TO_R7)
+    lsl(r1, r1, 6)  # r1: how far towards the next entry; it carries on reaching that
+    lsl(r2, r2, 6)
+    label(first)
+    lsr(r3, r1, 24)
+    mul(r3, r5)
+    add(r3, r3, r4)
+    str(r3, [r0, 0])
+    lsr(r3, r1, 24)
+    mul(r3, r7)
+    add(r3, r3, r6)
+    strh(r3, [r0, 4])
+    add(r1, r1, r2)
+    bcs(entry_for_second)
+    label(second)
+    lsr(r3, r1, 24)
+    mul(r3, r5)
+    add(r3, r3, r4)
+    strh(r3, [r0, 6])
+    lsr(r3, r3, 16)
+    strh(r3, [r0, 8])
+    lsr(r3, r1, 24)
+    mul(r3, r7)
+    add(r3, r3, r6)
+    strh(r3, [r0, 10])
+    add(r0, 12)
+    add(r1, r1, r2)
+    bcs(entry_for_first)
+    data(2, _CMP_R0_R12)
+    bne(first)
+    b(after_pairs)
+    label(entry_for_second)
+    mov(r4, r8)
+    add(r4, 1)
+    mov(r8, r4)
+    lsl(r4, r4, 26)
+    lsr(r4, r4, 22)
+    data(2, _ADD_R4_R9)
+    data(2, _LDM_R4_R4_TO_R7)
+    b(second)
+    label(entry_for_first)
+    mov(r4, r8)
+    add(r4, 1)
+    mov(r8, r4)
+    lsl(r4, r4, 26)
+    lsr(r4, r4, 22)
+    data(2, _ADD_R4_R9)
+    data(2, _LDM_R4_R4_TO_R7)
+    data(2, _CMP_R0_R12)
+    bne(first)
+
+    label(after_pairs)
+    mov(r4, r8)
+    lsl(r4, r4, 26)
+    lsr(r1, r1, 6)
+    add(r1, r1, r4)
+    mov(r3, r9)
+    pop({r2, r5})
+    pop({r4, r6})
+    mov(r8, r4)
+    mov(r9, r6)
+    mov(r12, r5)
+    cmp(r0, r5)
+    beq(done)
+    label(plain)
+    bl(pixels)
+    b(done)
+
+    label(pixels)  # The plain way, from r0 up to r12.
     lsr(r4, r1, 26)
     lsl(r4, r4, 4)
     add(r4, r4, r3)
@@ -72,7 +172,9 @@ def gradient(r0, r1, r2):
     add(r1, r1, r2)
     add(r0, 6)
     data(2, _CMP_R0_R12)
-    bne(pixel)
+    bne(pixels)
+    bx(lr)
+    label(done)
 
 
 @micropython.asm_thumb

@@ -1,0 +1,3 @@
+from typing_extensions import Buffer
+
+def stencil(plane: Buffer, columns: Buffer, job: Buffer, /) -> None: ...

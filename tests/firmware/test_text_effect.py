@@ -1,0 +1,131 @@
+"""Words on a matrix, read back from the wire."""
+
+import numpy as np
+import pytest
+
+from effect_rig import effect, film, matrices, picture, stop_time
+from rig import Rig
+
+SITE = matrices(sign=(24, 8), low=(24, 5), tall=(22, 16), strip=(8, 1))
+ASCII = [chr(code) for code in range(32, 127)]
+AWKWARD = ["Two  spaces ", 'say "hi"', "it's", "speed=5 a=b", "back\\slash\\", '\\"', "'quoted'", " %s {0} # <b>"]
+HI = """
+........#...#.#.........
+........#...#...........
+........#...#.#.........
+........#####.#.........
+........#...#.#.........
+........#...#.#.........
+........#...#.#.........
+........................
+"""
+
+
+@pytest.fixture(scope="module")
+def shared():
+    rig = Rig(SITE)
+    yield rig
+    rig.board.close()
+
+
+@pytest.fixture
+def rig(shared):
+    shared.ok("fill all black")
+    stop_time(shared, 0)
+    return shared
+
+
+def dots(art):
+    return np.array([[dot == "#" for dot in line] for line in art.split()])
+
+
+def shows(rig, zone, words):
+    rig.ok(f"effect {zone} text {words}")
+    return picture(rig, zone).any(axis=2)
+
+
+def module(rig, name):
+    return rig.board.runtime.load(f"piolux.effects.{name}")
+
+
+def test_text_that_fits_stands_still_in_the_middle(rig):
+    rig.ok('effect sign text "Hi" color=red')
+    for frame in film(rig, "sign", (0, 0.3, 7.1)):
+        assert (frame == dots(HI)[..., None] * [255, 0, 0]).all()
+
+
+def test_letters_fit_the_height(rig):
+    doubled = dots(HI)[:7, 8:15].repeat(2, 0).repeat(2, 1)
+    assert (shows(rig, "tall", "Hi") == np.pad(doubled, ((1, 1), (4, 4)))).all()
+    assert (shows(rig, "tall", "Hi size=8") == np.pad(dots(HI)[:, 1:-1], ((4, 4), (0, 0)))).all()
+    assert (shows(rig, "low", "Hi")[:, 8:15] == dots("#.#.### #.#..#. ###..#. #.#..#. #.#.###")).all()
+    assert shows(rig, "sign", "g")[7].any()
+
+
+@pytest.mark.parametrize("speed", ["", "speed=100"])
+def test_scrolling_moves_left_and_comes_round(rig, speed):
+    message = "Hi" if speed else "Hello, World"
+    font = module(rig, "font")
+    columns = [0] * 24 + list(font.typeset(message, font.LARGE))
+    rig.ok(f'effect sign text "{message}" {speed}')
+    moves = [0, 1, 13, 40, len(columns) - 13, len(columns) + 2, -5, 64 * 256 + 3]
+    for moved, frame in zip(moves, film(rig, "sign", np.array(moves) / 64), strict=True):
+        seen = (frame.any(axis=2) << np.arange(8)[:, None]).sum(axis=0)
+        assert seen.tolist() == np.roll(columns, -12 - moved)[:24].tolist()
+
+
+def test_long_text_at_speed_0_shows_its_start(rig):
+    assert (shows(rig, "sign", '"Hi there" speed=0')[:, :7] == dots(HI)[:, 8:15]).all()
+
+
+def test_a_palette_runs_from_the_first_letter_to_the_last(rig):
+    rig.ok("effect sign text HHHH color=red,green,blue")
+    bar = picture(rig, "sign")[3]
+    assert [bar[x].argmax() for x in (0, 10, 22)] == [0, 1, 2] and bar[22, 2] > 200
+
+
+def test_each_font_has_a_picture_of_its_own_for_every_character(rig):
+    font = module(rig, "font")
+    for sheets, characters in ((font.LARGE, ASCII), (font.SMALL, sorted({one.upper() for one in ASCII}))):
+        glyphs = {bytes(font.typeset(character, sheets)) for character in characters}
+        assert len(glyphs) == len(characters) and max(map(len, glyphs)) == 5
+        for names, sheet in sheets:
+            widths = {tuple(map(len, line.split())) for line in sheet.strip().split("\n")}
+            assert [len(one) for one in widths] == [len(names)]
+
+
+@pytest.mark.parametrize(
+    "words, message, speed",
+    [
+        ("Hello World", "Hello World", 100),
+        ("don't SPEED=20 stop", "don't stop", 20),
+        ('speed=20 "a=b"', "a=b", 20),
+        ("'say \"hi\"' speed=20 %", 'say "hi"', 20),
+        ('"say "hi" now"', 'say "hi" now', 100),
+        ('"say \\"hi\\""', 'say "hi"', 100),
+        ("\u201cit\u2019s\u201d", "it's", 100),
+        ('"speed=5"', "speed=5", 100),
+    ],
+)
+def test_quoting(rig, words, message, speed):
+    fx = effect(rig, f"Text {words}")
+    again = effect(rig, fx.words)
+    assert (fx.text, fx.speed) == (again.text, again.speed) == (message, speed) and again.words == fx.words
+
+
+@pytest.mark.parametrize(
+    "words, cause",
+    [
+        ("", "there is no text"),
+        ('"" color=red', "there is no text"),
+        ('"Hello', 'no closing "'),
+        ("Hello colr=red", "did you mean 'color'"),
+        ("1+1=2", "goes in quotes"),
+        ('"Hello" World', "unknown parameter 'world'"),
+        ("x" * 251, "250 characters at most, not 251"),
+        ('"caf\u00e9"', "only plain ASCII, and no '\u00e9'"),
+    ],
+)
+def test_mistakes_are_named(rig, words, cause):
+    with pytest.raises(ValueError, match=cause):
+        effect(rig, f"text {words}")
