@@ -80,7 +80,14 @@ def test_a_bad_line_names_its_cause_and_changes_nothing(lit_rig, line, message):
 
 
 @pytest.mark.parametrize(
-    "line", [b"fill strip 9\r", b"fill strip 9\r\n", b"\xef\xbb\xbf FILL\tStrip  0x09\n\n", b"fill strip 8\x7f9\n"]
+    "line",
+    [
+        b"fill strip 9\r",
+        b"fill strip 9\r\n",
+        b"\xef\xbb\xbf FILL\tStrip  0x09\n\n",
+        b"fill strip 8\x7f9\n",
+        "\u00a0fill\u00a0strip\u202f9\u200b\u2009\u2007\n".encode(),
+    ],
 )
 def test_a_line_as_any_terminal_sends_it_gets_one_reply(boot, line):
     rig = boot(CONFIG)

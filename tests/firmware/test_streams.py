@@ -2,14 +2,14 @@
 
 import pytest
 
-from piolux_host.senders.usb import PROTOCOLS, adalight, enttec, enttec_message, tpm2
+from piolux_host.senders.usb import PROTOCOLS, adalight, awa, enttec, enttec_message, tpm2
 from rig import output
 from stream_rig import OLA_PROBES, SILENCE_MS, ask, at_repl, counts, payload, shown
 
 NASTY = b"\x03\nfill all red\n\r\x03\x00\xff\xc9~A\x36\xe7"  # 24 bytes.
 SIZE = len(NASTY)
 CONFIG = {"output": [output("a", "ws2812b", 2, pixels=SIZE // 3)]}
-each_protocol = pytest.mark.parametrize("frame", PROTOCOLS.values(), ids=PROTOCOLS)
+each_protocol = pytest.mark.parametrize("frame", [*PROTOCOLS.values(), awa], ids=[*PROTOCOLS, "AWA"])
 
 
 @pytest.fixture
@@ -59,7 +59,7 @@ def test_every_byte_value_and_lengths_around_packets(boot, frame):
     rig = boot({"output": [output("a", "ws2801", 2, clock=3, pixels=173)]})
     sizes = [size for base in (64, 128, 256, 512) for size in range(base - 7, base + 3)] + [300]
     expected = bytearray(519)
-    for size in [size for size in sizes if frame is not adalight or not size % 3]:
+    for size in [size for size in sizes if frame not in (adalight, awa) or not size % 3]:
         expected[:size] = payload(size, size)
         rig.wires.clear()
         play(rig, frame(bytes(expected[:size])), pause_ms=12)
@@ -90,7 +90,7 @@ def test_a_frame_cut_at_any_point_is_dropped(rig, frame):
 @pytest.mark.parametrize("pause_ms", [0, 10])
 def test_a_cut_frame_that_runs_into_the_next_is_not_shown(rig, frame, pause_ms):
     # The frames after it are full of the end bytes, so only their header gives the cut away.
-    after = {adalight: NASTY, tpm2: b"\x36" * SIZE, enttec: b"\xe7" * SIZE}[frame]
+    after = {adalight: NASTY, awa: NASTY, tpm2: b"\x36" * SIZE, enttec: b"\xe7" * SIZE}[frame]
     for at in range(6, len(frame(NASTY)) - 1):
         good = payload(SIZE, at)
         rig.wires.clear()
@@ -129,11 +129,10 @@ def test_a_host_that_starts_in_mid_frame_gets_in_step(rig, frame):
         (enttec(NASTY)[:-1] + b"\x03", "corrupt"),
         (b"\xc9\x00" + NASTY, "corrupt"),
         (b"~\x55\xff\xff" + NASTY, "corrupt"),
-        (adalight(NASTY + adalight(NASTY)), "oversized"),
-        (tpm2(NASTY + tpm2(NASTY)), "oversized"),
-        (enttec(NASTY * 200 + enttec(NASTY)), "oversized"),
+        (awa(NASTY)[:-3] + b"\0\0\0", "corrupt"),
+        (tpm2(NASTY + bytes(3))[:-1] + b"\n", "corrupt"),
     ],
-    ids=range(8),
+    ids=range(7),
 )
 def test_a_bad_frame_is_counted_and_the_next_is_shown(rig, bad, cause):
     play(rig, bad + tpm2(payload(SIZE)), pause_ms=40)
@@ -145,7 +144,79 @@ def test_a_bad_frame_is_counted_and_the_next_is_shown(rig, bad, cause):
 
 def test_an_oversized_header_with_nothing_behind_it(rig):
     play(rig, b"Ada\xff\xff\x55", pause_ms=SILENCE_MS)
-    assert counts(rig) == (0, 1, "(1 oversized); a frame had 196608 channels, and the outputs take 24")
+    assert counts(rig) == (0, 1, "(1 cut)")
+
+
+@each_protocol
+def test_surplus_pixels_are_left_out_and_status_says_so(rig, frame):
+    for surplus in (b"\1\2\3", adalight(NASTY) + tpm2(NASTY) + b"\n", NASTY * 210):
+        data = payload(SIZE, len(surplus))
+        play(rig, frame(data + surplus), pause_ms=60)
+        assert lit(rig) == data and not rig.board.received
+        assert counts(rig)[1:] == (0, f"; the last had {SIZE + len(surplus)} channels, and those beyond 24 were left out")
+    play(rig, frame(NASTY))
+    assert counts(rig) == (4, 0, "")
+
+
+@each_protocol
+def test_a_sender_with_a_surplus_that_starts_in_mid_frame_gets_in_step(rig, frame):
+    data = NASTY + bytes([0x80]) * 4998
+    play(rig, frame(data)[100:] + frame(data) * 2, pause_ms=150)
+    assert lit(rig) == NASTY
+
+
+@pytest.mark.parametrize("frame", [adalight, awa, tpm2])
+@pytest.mark.parametrize(
+    ("keys", "red"),
+    [
+        ({"chip": "sk6812"}, [255, 0, 0, 0]),
+        ({"chip": "sm16705pd"}, [65535, 0, 0, 0, 0]),
+        ({"chip": "sm16705pd", "bytes_per_channel": 2}, [65535, 0, 0, 0, 0]),
+    ],
+    ids=["rgbw", "five colours", "16 bits"],
+)
+def test_three_bytes_for_every_pixel_mean_rgb(boot, frame, keys, red):
+    rig = boot({"output": [{"name": "w", "pin": 3, "pixels": 4, **keys}, output("a", "ws2812b", 2, pixels=1)]})
+    play(rig, frame(b"\xff\0\0" * 4 + b"\1\2\3"))
+    assert (rig.lit("w"), rig.lit("a"), counts(rig)) == ([red] * 4, [[1, 2, 3]], (1, 0, ""))
+
+
+def test_other_lengths_and_dmx_slots_stay_channels(boot):
+    rig = boot({"output": [output("a", "sk6812", 2, pixels=4)]})
+    for seed, (frame, size) in enumerate([(adalight, 18), (tpm2, 16), (enttec, 12), (adalight, 9)]):
+        play(rig, frame(payload(size, seed)))
+        assert lit(rig)[:size] == payload(size, seed)[:16]
+        assert counts(rig)[1:] == (0, "")
+
+
+def test_awa_frames_as_hyperion_writes_them(boot):
+    """The check bytes are worked out by hand. A third one of 0x41 is sent as 0xAA."""
+    rig = boot({"output": [output("a", "ws2812b", 2, pixels=1)]})
+    for sent, pixel in (
+        (b"Awa\0\0\x55\x10\x20\x30\x60\xa0\x63", b"\x10\x20\x30"),
+        (b"Awa\0\0\x55\x41\x01\x02\x44\xc7\xaa", b"\x41\x01\x02"),
+        (b"AwA\0\0\x55\x01\x00\x00\xff\x04\x05\x06\x10\x23\x01", b"\x01\x00\x00"),
+    ):
+        assert sent == awa(pixel, sent[9:-3])
+        play(rig, sent)
+        assert lit(rig) == pixel
+    assert "3 AWA frames, 0 dropped\n" in rig.ok("status")
+
+
+def test_any_changed_byte_keeps_an_awa_frame_off_the_leds(rig):
+    whole = awa(NASTY + b"surplus..", b"\xff\xb0\xb0\x70")
+    for at in range(6, len(whole)):
+        play(rig, whole[:at] + bytes([whole[at] ^ 0x10]) + whole[at + 1 :], awa(bytes(SIZE)))
+    assert (streamed(rig), counts(rig)[1]) == ([], len(whole) - 6)
+
+
+def test_a_stream_goes_to_the_chosen_outputs_and_segments(boot):
+    outputs = [output(name, "ws2812b", pin, pixels=2) for pin, name in enumerate("abc")]
+    segments = [{"name": "end", "parts": ["a:1"]}]
+    rig = boot({"output": outputs, "segment": segments, "stream": {"outputs": ["c", "end"]}})
+    rig.ok("fill all 9")
+    play(rig, adalight(bytes(range(11, 20))))
+    assert [list(lit(rig, name)) for name in "abc"] == [[9, 9, 9, 17, 18, 19], [9] * 6, list(range(11, 17))]
 
 
 def test_messages_without_levels_change_nothing(rig):

@@ -1,5 +1,6 @@
 """The machine code of the stream and sequence kernels, against plain Python."""
 
+import itertools
 import struct
 
 import pytest
@@ -10,6 +11,7 @@ from fseq_files import decode_page
 from piolux_host import resources
 from piolux_host.emulation.chip import Chip
 from piolux_host.emulation.ram import Ram, thumb_code
+from stream_rig import payload
 
 GUARD = b"\xee" * 8
 index = st.integers(0, 511)
@@ -80,3 +82,40 @@ def test_locate(ram, get, put, size, same_byte, bytes_in_range):
     start = ram.address(memory)
     found = kernel(ram, "ring", "locate")(start, start + (544 if bytes_in_range else 32), (get - same_byte) & 255)
     assert found == (ring if max(get, put) < size == 512 and same_byte and bytes_in_range else 0)
+
+
+@given(st.sampled_from([16, 4096]), st.data())
+def test_append_and_peek_on_other_sizes(ram, size, draw):
+    get, put, count = (draw.draw(st.integers(0, size - 1)) for _ in range(3))
+    memory = ram.array("B", bytes(16) + b"\xee" * (size + 8))
+    ring, source = ram.address(memory), ram.array("B", payload(size + 3))
+    struct.pack_into("<IHHH", memory, 0, ring + 16, size, get, put)
+    before = (put - get) % size
+    fitting = min(count, size - 1 - before)
+    assert kernel(ram, "landing", "append")(ring, source, 3, count) == fitting
+    target = ram.array("B", bytes(size))
+    assert kernel(ram, "ring", "peek")(ring, target, 0, size) == before + fitting
+    assert bytes(target[: before + fitting]) == b"\xee" * before + bytes(source[3 : 3 + fitting])
+    assert bytes(memory[-8:]) == GUARD
+    assert kernel(ram, "ring", "advance")(ring, before) == fitting
+
+
+@given(st.lists(st.sampled_from([-1, 0, 63, 64, 9999]), min_size=1, max_size=4))
+def test_only_pointer(ram, offsets):
+    buffer = ram.array("B", bytes(64))
+    words = ram.array("I", [ram.address(buffer) + offset for offset in [*offsets, 0]])
+    start = ram.address(words)
+    inside = [start + 4 * at for at, offset in enumerate(offsets) if 0 <= offset < 64]
+    found = kernel(ram, "landing", "only_pointer")(start, start + 4 * len(offsets), buffer, 64)
+    assert found == (inside[0] if len(inside) == 1 else 0)
+
+
+@pytest.mark.parametrize("data", [b"\xff" * 30_000, payload(9000), bytes(3)], ids=len)
+@pytest.mark.parametrize("step", [77, 4096])
+def test_add_up(ram, data, step):
+    sums, source, add_up = ram.array("i", [0] * 4), ram.array("B", data), kernel(ram, "checksum", "add_up")
+    for at in range(0, len(data), step):
+        add_up(source, at, min(step, len(data) - at), sums)
+    running = list(itertools.accumulate(data))
+    expected = [running[-1], sum(running), sum(value ^ at % 256 for at, value in enumerate(data))]
+    assert [value % 255 for value in sums[:3]] == [value % 255 for value in expected] and sums[3] == len(data)

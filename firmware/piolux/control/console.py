@@ -72,7 +72,8 @@ class Console:
         self._echoed = 0
         self._missing = 0  # Bytes that the UTF-8 character under way still needs.
 
-    def readable(self, wait_ms: int) -> bool:
+    def readable(self, wait_ms: int = 0) -> bool:
+        """Asking also makes MicroPython refill stdin's ring buffer."""
         for _ in self._poll.ipoll(wait_ms):  # type: ignore[attr-defined]
             return True
         return False
@@ -99,7 +100,7 @@ class Console:
             self._typed_ms = time.ticks_ms()
             if not self._discarding and self._take(self._byte[0]):
                 break
-            if time.ticks_diff(self._typed_ms, begun) > _TURN_MS or not self.readable(0):
+            if time.ticks_diff(self._typed_ms, begun) > _TURN_MS or not self.readable():
                 break
 
     def _echo(self) -> None:
@@ -144,7 +145,7 @@ class Console:
         if byte == _CTRL_C or (byte in (_NEWLINE, _RETURN) and self._line):
             return self._data_follows(byte)
         # Any other control key that a person presses comes alone, and none sends a zero.
-        return byte not in (_BACKSPACE, _TAB, _NEWLINE, _RETURN, _ESCAPE, _DELETE) and (not byte or self.readable(0))
+        return byte not in (_BACKSPACE, _TAB, _NEWLINE, _RETURN, _ESCAPE, _DELETE) and (not byte or self.readable())
 
     def _data_follows(self, byte: int) -> bool:
         if not self.readable(_NEXT_PACKET_MS if byte == _CTRL_C else 0):
@@ -184,7 +185,7 @@ class Console:
         if not live:
             live = Live(self._config, self._feed)
             self._engine.tasks.append(live)
-        return ConsolePort(live, ring, self.outbox.put, self.readable)
+        return ConsolePort(live, ring, self.readable, self.outbox.put)
 
     def _reply(self, text: str) -> None:
         self.outbox.put(text.replace("\n", "\r\n").encode())

@@ -26,8 +26,8 @@ RING_BYTES = const(4096)
 # The landing buffer is in the USB controller's own RAM, of which TinyUSB uses the first KB. A transfer cannot
 # be cancelled, so it must not aim at the heap, which `reload` and a soft reset hand to others.
 _USB_RAM = const(0x50100000)
-_LANDING_AT = const(0x600)
-_LANDING_BYTES = const(2048)
+_LANDING_AT = const(0x440)
+_LANDING_BYTES = const(2944)
 _DATA_OUT_CONTROL_TOP_BYTE = const(0x50100027)
 _ENDPOINT_ENABLED = const(0x80)
 _UNDER_WAY = const(-1)
@@ -65,7 +65,7 @@ class UsbSerial:
         self._unsent = b""
         self._landed = self._taken = self._cursor = 0  # `_landed` is the length of the transfer that has ended.
         self._looked_for_cursor = self._sending = False
-        self._filling = True  # Until the device is ready.
+        self._busy = True  # While it is set, callbacks take notes and start nothing.
         device.config(
             builtin.desc_dev,
             usb_descriptors.configuration(builtin.desc_cfg),
@@ -82,22 +82,21 @@ class UsbSerial:
             self._active_flag = find_active_flag(device)
         if self._active_flag:
             mem8[self._active_flag] = 0
-        self._filling = False
+        self._busy = False
 
     def fill(self) -> None:
         """Move what has landed into the ring, and ask the host for more once all is moved."""
-        if self._filling:  # A callback has interrupted this very method.
-            return
-        self._filling = True
-        try:
-            landed = self._landed
-            count = (self._landed_so_far() if landed == _UNDER_WAY else landed) - self._taken
-            if count > 0:
-                self._taken += append(self.ring, self._landing, self._taken, count)
-            if _UNDER_WAY < landed <= self._taken and _host_knows_port():
-                self._listen()
-        finally:
-            self._filling = False
+        self._busy = True
+        self._move()
+        self._busy = False
+
+    def _move(self) -> None:
+        landed = self._landed
+        count = (self._landed_so_far() if landed == _UNDER_WAY else landed) - self._taken
+        if count > 0:
+            self._taken += append(self.ring, self._landing, self._taken, count)
+        if _UNDER_WAY < landed <= self._taken and _host_knows_port():
+            self._listen()
 
     def _landed_so_far(self) -> int:
         """Negative between the end of a transfer, which clears the pointer, and its callback."""
@@ -135,10 +134,10 @@ class UsbSerial:
         if self._unsent and not self._sending:
             # Short of a whole packet, so that the host sees the transfer end.
             packet, rest = self._unsent[: PACKET - 1], self._unsent[PACKET - 1 :]
-            self._sending = self._filling = True  # That keeps a callback's `_submit` out of this one.
+            self._sending = self._busy = True
             if self._submit(DATA_IN, packet):
                 self._unsent = rest
-            self._filling = False
+            self._busy = False
 
     def close(self) -> None:
         """The host keeps its port, which takes no more bytes, until the next `UsbSerial` or enumeration."""
@@ -150,7 +149,8 @@ class UsbSerial:
             self._sending = False
         else:
             self._landed = length
-            self.fill()
+            if not self._busy:
+                self._move()
 
     def _on_reset(self) -> None:
         self._landed, self._sending, self._unsent = 0, False, b""

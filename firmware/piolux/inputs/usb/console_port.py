@@ -9,12 +9,6 @@ from piolux.inputs.usb.openings import SILENCE_MS
 from piolux.inputs.usb.receiver import PAUSE_MS, Receiver
 from piolux.kernels.ring import advance, peek
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
-
-    from piolux.inputs.usb.live import Live
-
 _TURN_MS = const(12)  # Under a flood, each turn ends in a frame for the outputs: about 70 a second.
 _BREAK_IN = (b"\r\x03\r\x01", b"\r\x03\x03\r\x01")  # From mpremote, and from its forerunner pyboard.py.
 _SHORT_BREAK_IN = b"\r\x03"  # Too short to tell from pixels, unless it comes alone after a pause.
@@ -23,16 +17,10 @@ _LINE_ENDS = (10, 13)
 
 
 class ConsolePort(Receiver):
-    """`state` is None while the console has the input. `poll_stdin(0)` makes MicroPython refill the ring."""
+    """`state` is None while the console has the input."""
 
     _waiting = 0  # Bytes in the ring at the end of the last turn.
     _burst = 0  # Bytes that last came, if a pause went before them.
-
-    def __init__(
-        self, live: "Live", ring: int, write: "Callable[[bytes], None]", poll_stdin: "Callable[[int], bool]"
-    ) -> None:
-        super().__init__(live, ring, write)
-        self._poll_stdin = poll_stdin
 
     def start(self, opening: bytes) -> None:
         """The console has read the first bytes of a header, or with none, something that is not text."""
@@ -52,12 +40,7 @@ class ConsolePort(Receiver):
         if waiting != self._waiting:
             self._burst = waiting - self._waiting if time.ticks_diff(now, self.heard_ms) >= PAUSE_MS else 0
             self.heard_ms = now
-        while self.state and self.state(self):
-            self.heard_ms = time.ticks_ms()
-            if time.ticks_diff(self.heard_ms, now) > _TURN_MS:
-                break
-            if not advance(self.ring, 0):
-                self._poll_stdin(0)
+        self.take_turn(now, _TURN_MS)
         self._waiting = advance(self.ring, 0)
         return self._waiting == waiting and time.ticks_diff(now, self.heard_ms) > SILENCE_MS and self._end_in_silence()
 

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from piolux.config.records import Config
     from piolux.show.feed import Feed
 
-_TURN_MS = const(4)
+_TURN_MS = const(1)
 _BETWEEN_FRAMES_MS = const(1)
 _IDLE_MS = const(5)  # The buffers hold what the bus can carry in this time.
 
@@ -26,7 +26,7 @@ class SecondPort(Receiver):
     _waiting = 0  # Bytes in the ring at the end of the last turn.
 
     def __init__(self, live: Live, serial: UsbSerial) -> None:
-        super().__init__(live, serial.ring, serial.write)
+        super().__init__(live, serial.ring, serial.fill, serial.write)
         self._serial = serial
         self.state = Receiver.head
 
@@ -36,10 +36,7 @@ class SecondPort(Receiver):
         now = time.ticks_ms()
         if advance(self.ring, 0) != self._waiting:
             self.heard_ms = now
-        while self.state(self):  # type: ignore[misc]
-            self.heard_ms = time.ticks_ms()
-            if time.ticks_diff(self.heard_ms, now) > _TURN_MS:
-                break
+        self.take_turn(now, _TURN_MS)
         self._serial.flush()
         self._waiting = advance(self.ring, 0)
         halfway = self._waiting or self.state is not Receiver.head

@@ -43,9 +43,9 @@ _IN_PLACE_OF_A = const(0xAA)  # AWA's last check byte is never "A", which would 
 
 
 class Receiver:
-    """A port calls `state(self)` for as long as that gets further, and `give_up` after a silence.
+    """What the two ports share. `refill` moves bytes that wait elsewhere into the ring, and `write` sends a reply.
 
-    `heard_ms` is for the port to keep: when bytes last came or were taken. `write` sends a reply.
+    `heard_ms` is when bytes last came or were taken.
     """
 
     state: "Callable[[Any], bool] | None" = None
@@ -59,10 +59,18 @@ class Receiver:
     _counted = False
     _header_size = _at = _overlap = _doubted_length = 0
 
-    def __init__(self, live: "Live", ring: int, write: "Callable[[bytes], None]") -> None:
-        self.live, self.ring, self._write = live, ring, write
+    def __init__(
+        self, live: "Live", ring: int, refill: "Callable[[], object]", write: "Callable[[bytes], None]"
+    ) -> None:
+        self.live, self.ring, self._refill, self._write = live, ring, refill, write
         self.header, self.window = Header(), octets(_WINDOW)
         self._signature, self._sums = octets(2), job((0, 0, 0, 0))
+
+    def take_turn(self, begun_ms: int, most_ms: int) -> None:
+        while self.state and self.state(self):
+            self.heard_ms = time.ticks_ms()
+            if time.ticks_diff(self.heard_ms, begun_ms) > most_ms:
+                break
 
     def between(self) -> bool:
         """The state after a whole message."""
@@ -110,10 +118,9 @@ class Receiver:
             self._drop(CROSSED)
         elif live.feed:
             self.room, live.room_user = live.feed.room(), self
-            if self.room is None:
+            self.kept = min(self.header.channels, live.size)
+            if self.room is None or len(self.room) < self.kept:
                 self._drop(NO_RAM)
-            else:
-                self.kept = min(self.header.channels, live.size)
 
     def _payload(self) -> bool:
         ring, at = self.ring, self._at
@@ -124,10 +131,12 @@ class Receiver:
         else:
             count = self._pass_over(self.header.length - at)
         advance(ring, count)
+        self._refill()
         self._at = at = at + count
         if at < self.header.length:
             return count > 0
         self.state = Receiver._tail
+        self._tail()
         return True
 
     def _pass_over(self, left: int) -> int:
@@ -210,6 +219,7 @@ class Receiver:
             self._signature[0], self._signature[1] = _SIGNATURES[at], _SIGNATURES[at + 1]
             first = min(first, find(self.window, count, self._signature, 2))
         advance(self.ring, first)
+        self._refill()
         if not first and count > 1:
             self.state = Receiver.head
         return first > 0 or count > 1
