@@ -57,11 +57,10 @@ MAX_COLOURS = const(32)
 ENTRIES = const(64)
 _HALVES_AN_ENTRY = const(8)
 _TO_16_BITS = const(257)
-STORED = ("/palettes", ".json")
 
 
 def names() -> list[str]:
-    return sorted(set(PALETTES) | set(storage.names(STORED)))
+    return sorted(set(PALETTES) | set(storage.names(storage.PALETTES)))
 
 
 def colour(word: str) -> "Colour":
@@ -80,7 +79,7 @@ def colour(word: str) -> "Colour":
 def build(words: str, layout: int = RING) -> "array":
     """The table for a palette's name, or for colours with commas between them."""
     if "," not in words and "@" not in words and words[:1] != "#":
-        path = storage.names(STORED).get(words)
+        path = storage.names(storage.PALETTES).get(words)
         if path:
             return _placed("", path, layout)
         if words in PALETTES:
