@@ -6,7 +6,7 @@ from hypothesis import HealthCheck, settings
 
 from piolux_host import emulation
 from piolux_host.config.boards import all_boards
-from piolux_host.emulation import rebuild
+from piolux_host.emulation import chip, rebuild  # noqa: F401  # Importing `chip` builds the emulator.
 from rig import Rig
 
 # Tests that move the cache would otherwise build the emulator again.

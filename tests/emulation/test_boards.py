@@ -4,6 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from piolux_host import emulation
 from piolux_host.bundling import bundle
 from piolux_host.config.boards import all_boards
 from piolux_host.emulation.cpython import CPythonBoard
@@ -49,3 +50,9 @@ def test_a_pin_that_is_heard_reports_each_edge_to_its_listeners(boot):
     rig.ok("fill all red")
     rig.settle()
     assert len(rig.wires.trace(2).edges_ns) == len(heard) >= 2 * 24 * 4
+
+
+def test_an_array_takes_bytes_as_they_are_and_cuts_numbers_to_size(engine):
+    code = "from array import array; print(list(array('H', bytes([1, 2, 3, 4, 5]))), list(array('B', [257])))"
+    with emulation.create(engine, {}) as board:
+        assert board.execute(code) == "[513, 1027] [1]\n"

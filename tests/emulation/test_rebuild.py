@@ -72,3 +72,12 @@ def test_a_command_that_emulates_nothing_needs_no_build(tmp_path):
     environment = {"PIOLUX_EMULATOR": str(tmp_path), "CC": "no-such-compiler"}
     done = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True)
     assert "simulate" in done.stdout and done.stderr == ""
+
+
+@pytest.mark.parametrize("is_built", [True, False])
+def test_a_short_job_uses_a_build_that_exists_and_makes_none(tmp_path, is_built):
+    code = "from piolux_host.emulation import rebuild; rebuild.only_if_built(); import rp2040py"
+    environment = {} if is_built else {"PIOLUX_EMULATOR": str(tmp_path)}
+    command = [sys.executable, "-c", code + "; print(rebuild.in_use())"]
+    done = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True)
+    assert (done.stdout, done.stderr, list(tmp_path.iterdir())) == (f"{is_built}\n", "", [])

@@ -42,9 +42,15 @@ class Ram:
         return _HEAP_END - _HEAP_START - sum(self._used.values())
 
     def array(self, code: str, values: Iterable[int] = ()) -> memoryview:
-        """Like MicroPython's `array`, it cuts values to size. The space is free again once it is dropped."""
+        """Like MicroPython's `array`, it cuts values to size, and copies bytes as they are.
+
+        The space is free again once it is dropped.
+        """
         width = struct.calcsize(code)
-        content = (np.array(list(values), np.int64) & (1 << 8 * width) - 1).astype(f"<u{width}").tobytes()
+        if isinstance(values, bytes | bytearray):
+            content = bytes(values[: len(values) - len(values) % width])
+        else:
+            content = (np.array(list(values), np.int64) & (1 << 8 * width) - 1).astype(f"<u{width}").tobytes()
         size, start = (len(content) + 16) & ~15, _HEAP_START
         for at, taken in sorted(self._used.copy().items()):
             if at - start >= size:

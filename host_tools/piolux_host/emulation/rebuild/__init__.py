@@ -37,11 +37,12 @@ class _Finder:
     """Points the import system at the rebuilt modules. It builds them when rp2040py is first imported."""
 
     folder: Path | None = None
+    may_build = True
 
     def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
         if name == "rp2040py" and os.environ.get("PIOLUX_EMULATOR") != "stock":
             try:
-                self.folder = build()
+                self.folder = build() if self.may_build or _folder().is_dir() else None
             except (BuildError, OSError) as error:
                 print(f"note: the emulator runs about 25 times slower than it could, as {error}", file=sys.stderr)
         if self.folder and name == _STOCK_LOOP:
@@ -59,6 +60,11 @@ def install() -> None:
     sys.meta_path.insert(0, _finder)
 
 
+def only_if_built() -> None:
+    """For a command that emulates too little to wait for a build: use one that exists, or else stock rp2040py."""
+    _finder.may_build = False
+
+
 def in_use() -> bool:
     """Whether the rp2040py that has been imported is the fast build."""
     return _finder.folder is not None
@@ -72,11 +78,16 @@ def _our_sources() -> list[Path]:
     return [_HERE / "edits.py", *sorted(_HERE.glob("*.px?")), _HERE.parent / "stepper.py"]
 
 
-def build() -> Path:
-    """The folder with the compiled modules. Its name changes with anything that goes into them."""
+def _folder() -> Path:
+    """Its name changes with anything that goes into the build."""
     ingredients = [importlib.metadata.version("rp2040py").encode(), EXTENSION_SUFFIXES[0].encode()]
     ingredients += [path.read_bytes() for path in _our_sources()]
-    folder = builds_folder() / hashlib.sha256(b"\0".join(ingredients)).hexdigest()[:16]
+    return builds_folder() / hashlib.sha256(b"\0".join(ingredients)).hexdigest()[:16]
+
+
+def build() -> Path:
+    """Returns the folder with the compiled modules."""
+    folder = _folder()
     if not folder.is_dir():
         _require_tools()
         folder.parent.mkdir(parents=True, exist_ok=True)
