@@ -4,46 +4,90 @@
 the firmware's source with stand-ins for MicroPython's modules, and needs no image.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from piolux_host.bundling import bundle
-from piolux_host.config.boards import all_boards
+from piolux_host.config.boards import BoardType, all_boards
 from piolux_host.config.installation import Installation
 from piolux_host.emulation.board import Board
 from piolux_host.errors import UserError
+from piolux_host.install import uf2
+
+if TYPE_CHECKING:
+    from piolux_host.emulation.lan.switch import Lan
 
 ENGINES = ("micropython", "cpython")
 NO_IMAGE = "no MicroPython image is at hand (run `piolux fetch`, or set PIOLUX_MICROPYTHON)"
 
 
-def default_engine() -> str:
-    return "micropython" if all_boards()["pico"].local_image() else "cpython"
+def image_of(board_type: BoardType) -> Path | None:
+    """The image to emulate, if one is at hand. PIOLUX_MICROPYTHON counts only for the board that it was built for."""
+    chosen = board_type.local_image()
+    if chosen and chosen != board_type.cached_image:
+        name = board_type.title.encode() + b" with "
+        if name in uf2.read(chosen).content() or board_type.name == "pico":
+            return chosen
+    return board_type.cached_image if board_type.cached_image.is_file() else None
 
 
-def create(engine: str, files: Mapping[str, bytes]) -> Board:
-    """A Pico, just powered, with the firmware and these files. Without a config it stops at the REPL."""
+def no_image(board_type: BoardType) -> str:
+    if board_type.name == "pico":
+        return NO_IMAGE
+    return f"no MicroPython image of the {board_type.title} is at hand (run `piolux fetch {board_type.name}`)"
+
+
+def default_engine(board_type: BoardType | None = None) -> str:
+    """For this board, or for the Pico."""
+    return "micropython" if image_of(board_type or all_boards()["pico"]) else "cpython"
+
+
+def create(
+    engine: str, files: Mapping[str, bytes], board_type: BoardType | None = None, lan: "Lan | None" = None
+) -> Board:
+    """A board, by default a Pico, just powered, with the firmware and these files.
+
+    Without a config it stops at the REPL. One with a network chip is on `lan`, or else on a LAN of its own.
+    """
+    board_type = board_type or all_boards()["pico"]
     if engine == "cpython":
         from piolux_host.emulation.cpython import CPythonBoard
 
-        return CPythonBoard(files)
+        return CPythonBoard(files, board_type, _network_chip(board_type, lan))
+    image = image_of(board_type)
+    if image is None:
+        raise UserError(no_image(board_type))
     from piolux_host.emulation.micropython import MicroPythonBoard
 
-    pico = all_boards()["pico"]
-    image = pico.local_image()
-    if image is None:
-        raise UserError(NO_IMAGE)
     everything = {**bundle.firmware_files(), **files}
     if "/config.json" not in files:
         del everything["/main.py"]
-    return MicroPythonBoard(image.read_bytes(), bundle.filesystem(everything, pico))
+    filesystem = bundle.filesystem(everything, board_type)
+    return MicroPythonBoard(image.read_bytes(), filesystem, board_type, _network_chip(board_type, lan))
 
 
-def start(installation: Installation, engine: str | None = None, files: Mapping[str, bytes] = {}) -> Board:
+def start(
+    installation: Installation, engine: str | None = None, files: Mapping[str, bytes] = {}, lan: "Lan | None" = None
+) -> Board:
     """A board that has booted this installation and answers on its console."""
-    if installation.board.facts["emulation"] == "none":
-        raise UserError(f'the {installation.board.title} is not emulated; try the config with board = "pico"')
-    board = create(engine or default_engine(), {**bundle.config_files(installation), **files})
+    board_type = installation.board
+    if board_type.facts["emulation"] == "none":
+        nearest = "pico_w" if "network" in board_type.facts else "pico"
+        raise UserError(f'the {board_type.title} is not emulated; try the config with board = "{nearest}"')
+    files = {**bundle.config_files(installation), **files}
+    board = create(engine or default_engine(board_type), files, board_type, lan)
     pins = [(pin, level) for spec in installation.config.outputs for _, pin, level in spec.pins]
     board.wires.pull_up(pin for pin, level in pins if level)
     board.wait_for_console()
     return board
+
+
+def _network_chip(board_type: BoardType, lan: "Lan | None") -> Callable[[Board], None] | None:
+    if "network" not in board_type.facts:
+        return None
+    from piolux_host.emulation.lan.adapters import plug_in
+    from piolux_host.emulation.lan.switch import Lan
+
+    joined = lan or Lan()
+    return lambda board: plug_in(joined, board)

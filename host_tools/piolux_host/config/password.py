@@ -1,0 +1,33 @@
+"""The Wi-Fi password, which may come from the environment and appears in no message."""
+
+import os
+import re
+from typing import Any
+
+from piolux.chips.spec import Origin
+
+_AFTER_THE_KEY = re.compile(r"(?i)(\b(?:pass\w*|pw\w*|psk|key)\b[\"']?\s*[=:]?\s*).+")
+
+
+def from_environment(raw: dict[str, Any]) -> dict[str, Any]:
+    """The config with `password_env` of `[network]` replaced by the password."""
+    return {key: _resolved(value) if key.lower() == "network" else value for key, value in raw.items()}
+
+
+def _resolved(table: Any) -> Any:
+    keys = {key.lower(): key for key in table} if isinstance(table, dict) else {}
+    if "password_env" not in keys:
+        return table
+    rest, origin = dict(table), Origin("network", 0)
+    name = rest.pop(keys["password_env"])
+    if "password" in keys:
+        raise origin.error("password_env", "give 'password' or 'password_env', not both")
+    if not isinstance(name, str) or name not in os.environ:
+        # The name is left out, since it may be the password itself, put here by mistake.
+        raise origin.error("password_env", "the environment variable that password_env names is not set")
+    return {**rest, "password": os.environ[name]}
+
+
+def hidden(line: str) -> str:
+    """A line of a config, fit to quote."""
+    return _AFTER_THE_KEY.sub(r"\1...", line)
