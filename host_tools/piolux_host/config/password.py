@@ -1,4 +1,4 @@
-"""The Wi-Fi password, which may come from the environment and appears in no message."""
+"""Passwords, which may come from the environment and appear in no message."""
 
 import os
 import re
@@ -6,19 +6,20 @@ from typing import Any
 
 from piolux.chips.spec import Origin
 
+_SECTIONS = ("network", "web")
 _AFTER_THE_KEY = re.compile(r"(?i)(\b(?:pass\w*|pw\w*|psk|key)\b[\"']?\s*[=:]?\s*).+")
 
 
 def from_environment(raw: dict[str, Any]) -> dict[str, Any]:
-    """The config with `password_env` of `[network]` replaced by the password."""
-    return {key: _resolved(value) if key.lower() == "network" else value for key, value in raw.items()}
+    """The config with `password_env` of `[network]` and `[web]` replaced by the password."""
+    return {key: _resolved(key.lower(), value) if key.lower() in _SECTIONS else value for key, value in raw.items()}
 
 
-def _resolved(table: Any) -> Any:
+def _resolved(section: str, table: Any) -> Any:
     keys = {key.lower(): key for key in table} if isinstance(table, dict) else {}
     if "password_env" not in keys:
         return table
-    rest, origin = dict(table), Origin("network", 0)
+    rest, origin = dict(table), Origin(section, 0)
     name = rest.pop(keys["password_env"])
     if "password" in keys:
         raise origin.error("password_env", "give 'password' or 'password_env', not both")

@@ -4,7 +4,7 @@
 the firmware's source with stand-ins for MicroPython's modules, and needs no image.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -17,6 +17,8 @@ from piolux_host.install import uf2
 
 if TYPE_CHECKING:
     from piolux_host.emulation.lan.switch import Lan
+
+Attach = Callable[[Board], None]
 
 ENGINES = ("micropython", "cpython")
 NO_IMAGE = "no MicroPython image is at hand (run `piolux fetch`, or set PIOLUX_MICROPYTHON)"
@@ -44,17 +46,28 @@ def default_engine(board_type: BoardType | None = None) -> str:
 
 
 def create(
-    engine: str, files: Mapping[str, bytes], board_type: BoardType | None = None, lan: "Lan | None" = None
+    engine: str,
+    files: Mapping[str, bytes],
+    board_type: BoardType | None = None,
+    lan: "Lan | None" = None,
+    devices: Sequence[Attach] = (),
 ) -> Board:
     """A board, by default a Pico, just powered, with the firmware and these files.
 
     Without a config it stops at the REPL. One with a network chip is on `lan`, or else on a LAN of its own.
+    Each of `devices` is then called with the board, at every power-on.
     """
     board_type = board_type or all_boards()["pico"]
+    everything_outside = [*_network_chip(board_type, lan), *devices]
+
+    def attach(board: Board) -> None:
+        for device in everything_outside:
+            device(board)
+
     if engine == "cpython":
         from piolux_host.emulation.cpython import CPythonBoard
 
-        return CPythonBoard(files, board_type, _network_chip(board_type, lan))
+        return CPythonBoard(files, board_type, attach)
     image = image_of(board_type)
     if image is None:
         raise UserError(no_image(board_type))
@@ -64,30 +77,38 @@ def create(
     if "/config.json" not in files:
         del everything["/main.py"]
     filesystem = bundle.filesystem(everything, board_type)
-    return MicroPythonBoard(image.read_bytes(), filesystem, board_type, _network_chip(board_type, lan))
+    return MicroPythonBoard(image.read_bytes(), filesystem, board_type, attach)
 
 
 def start(
-    installation: Installation, engine: str | None = None, files: Mapping[str, bytes] = {}, lan: "Lan | None" = None
+    installation: Installation,
+    engine: str | None = None,
+    files: Mapping[str, bytes] = {},
+    lan: "Lan | None" = None,
+    attach: Attach | None = None,
 ) -> Board:
     """A board that has booted this installation and answers on its console."""
+    from piolux_host.emulation import ds3231
+
     board_type = installation.board
     if board_type.facts["emulation"] == "none":
         nearest = "pico_w" if "network" in board_type.facts else "pico"
         raise UserError(f'the {board_type.title} is not emulated; try the config with board = "{nearest}"')
     files = {**bundle.config_files(installation), **files}
-    board = create(engine or default_engine(board_type), files, board_type, lan)
+    clock = ds3231.wired_for(installation.config)
+    devices = [device for device in (clock.attach if clock else None, attach) if device]
+    board = create(engine or default_engine(board_type), files, board_type, lan, devices)
     pins = [(pin, level) for spec in installation.config.outputs for _, pin, level in spec.pins]
     board.wires.pull_up(pin for pin, level in pins if level)
     board.wait_for_console()
     return board
 
 
-def _network_chip(board_type: BoardType, lan: "Lan | None") -> Callable[[Board], None] | None:
+def _network_chip(board_type: BoardType, lan: "Lan | None") -> list[Attach]:
     if "network" not in board_type.facts:
-        return None
+        return []
     from piolux_host.emulation.lan.adapters import plug_in
     from piolux_host.emulation.lan.switch import Lan
 
     joined = lan or Lan()
-    return lambda board: plug_in(joined, board)
+    return [lambda board: plug_in(joined, board)]

@@ -23,7 +23,7 @@ class Interface:
     """`network.WLAN` or `network.WIZNET5K`. A board has one up at a time."""
 
     IF_STA, IF_AP = 0, 1
-    PM_NONE, SEC_WPA_WPA2 = 0x10, 0x400006
+    PM_NONE = 0x10
 
     def __init__(self, port: Port, runtime: Runtime) -> None:
         self._port, self._ram = port, runtime.ram
@@ -34,14 +34,16 @@ class Interface:
         self._hostname = "board"
         self._addresses: tuple[str, ...] = _UNSET
         self._kind, self._join_state = self.IF_STA, _DOWN
-        self._active = self._linked = self._busy = False
+        self._active = self._linked = self._masked = False
         self._dhcp_run = self._lease_ends_ns = 0.0  # The first is 0 while DHCP is off.
         self._objects: dict[Any, list[memoryview]] = {}
         self._install(runtime)
 
     def _install(self, runtime: Runtime) -> None:
         chip = {"WIZNET5K" if self._wired else "WLAN": self}
-        runtime.add_module("network", SimpleNamespace(hostname=self.hostname, country=lambda code: None, **chip))
+        functions = {"hostname": self.hostname, "ipconfig": self.ipconfig, "country": lambda code: None}
+        runtime.add_module("network", SimpleNamespace(**functions, **chip))
+        runtime.add_attributes("machine", disable_irq=self._disable_interrupts, enable_irq=self._restore_interrupts)
         runtime.add_module("socket", self._lwip.module())
         runtime.add_attributes("select", **sockets.select_attributes(runtime))
         spend, assemble = runtime.spend, runtime.load("micropython").asm_thumb
@@ -86,11 +88,18 @@ class Interface:
 
     def _interrupt(self) -> None:
         """Frames wait for the firmware's next call, since a kernel may be using the CPU when they arrive."""
-        if self._arrived and not self._busy:
-            self._busy = True
+        if self._arrived and not self._masked:
+            self._masked = True
             for _ in range(len(self._arrived)):
                 self._lwip.receive(self._arrived.popleft())
-            self._busy = False
+            self._masked = False
+
+    def _disable_interrupts(self) -> bool:
+        before, self._masked = self._masked, True
+        return before
+
+    def _restore_interrupts(self, masked: bool) -> None:
+        self._masked = masked
 
     def on_link_change(self) -> None:
         if self._wired:
@@ -179,12 +188,14 @@ class Interface:
     def isconnected(self) -> bool:
         return self._linked and self._addresses[0] != packets.NOBODY
 
-    def ifconfig(self, addresses: tuple[str, ...] | None = None) -> tuple[str, ...]:
-        if addresses:
-            self._dhcp_run = 0
-            self._set_addresses(addresses)
+    def ifconfig(self) -> tuple[str, ...]:
         return self._addresses
 
-    def ipconfig(self, dhcp4: bool) -> None:
-        assert dhcp4
-        self._start_dhcp()
+    def ipconfig(self, dhcp4: bool | None = None, addr4: tuple[str, ...] = (), gw4: str = "", dns: str = "") -> None:
+        if dhcp4:
+            self._start_dhcp()
+        elif dhcp4 is not None:
+            self._dhcp_run = 0
+            self._set_addresses(_UNSET)
+        if addr4 or dns:
+            self._set_addresses((*(addr4 or self._addresses[:2]), gw4 or self._addresses[2], dns or self._addresses[3]))

@@ -1,0 +1,63 @@
+"""Receiving datagrams in the network's interrupt, as they come.
+
+A plain socket holds four, and the driver empties the chip before Python runs again, so most of a burst is lost.
+A raw socket sees every UDP packet first; here its callback in lwIP is replaced by a kernel. Closing the socket
+undoes that, and MicroPython closes it at a soft reset at the latest.
+"""
+
+import socket
+
+import machine
+from machine import mem32
+
+from piolux.hw.internals.pointers import entry_of, pointer_at, require
+from piolux.hw.memory import addressof, job
+from piolux.kernels.assembler import assemble
+from piolux.kernels.datagrams import meter, on_packet
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from array import array
+
+_UDP = 17
+_CONTROL_BLOCK, _QUEUE_INDICES, _QUEUE = 4, 8, 12  # In MicroPython's socket.
+_PROTOCOL, _CALLBACK, _ARGUMENT = 56, 60, 64  # In lwIP's `raw_pcb`, with IPv6.
+_FULL_SLOT, _FULL_QUEUE, _OWN_CALLBACK = 0, 3, 4  # Words of the kernel's job.
+
+
+class Tap:
+    """Hands each datagram for one of the ports to its parser, in `room`, and the verdict to `assemble`.
+
+    Raises ValueError if MicroPython or lwIP is not of the known kind. `valve` is the job of one, or None.
+    """
+
+    def __init__(self, parsers: dict[int, object], state: "array", room: "array", valve: "array | None") -> None:
+        self._kept = (parsers, state, room, valve, assemble, meter, on_packet)
+        values = [1, 0, 0, 0, 0, addressof(state), entry_of(assemble), addressof(room)]
+        values += [entry_of(meter), addressof(valve)] if valve else [0, 0]
+        for port, parser in parsers.items():
+            values += [port >> 8 | (port & 0xFF) << 8, entry_of(parser)]
+        self._job = job(values + [0])
+        self._job[_FULL_QUEUE] = addressof(self._job) + 4 * _FULL_SLOT
+        interrupts = machine.disable_irq()  # Until it has the kernel, a raw socket would swallow DHCP too.
+        try:
+            self._install(entry_of(on_packet))
+        finally:
+            machine.enable_irq(interrupts)
+
+    def _install(self, entry: int) -> None:
+        raw = self._socket = socket.socket(socket.AF_INET, socket.SOCK_RAW, _UDP)
+        try:
+            block = pointer_at(id(raw) + _CONTROL_BLOCK)
+            require(mem32[block + _ARGUMENT] == id(raw) and mem32[block + _PROTOCOL] & 0xFF == _UDP)
+            require(mem32[block + _CALLBACK] & 1)
+            require(not mem32[id(raw) + _QUEUE_INDICES] & 0xFFFF and not mem32[pointer_at(id(raw) + _QUEUE)])
+        except ValueError:
+            raw.close()
+            raise
+        self._job[_OWN_CALLBACK] = mem32[block + _CALLBACK]
+        mem32[block + _ARGUMENT] = addressof(self._job)
+        mem32[block + _CALLBACK] = entry
+
+    def close(self) -> None:
+        self._socket.close()

@@ -1,0 +1,149 @@
+"""Shows the frames that come over the network, until their source ends or falls silent."""
+
+import time
+
+from piolux.config.network_spec import ARTNET, DDP, PORTS, SACN
+from piolux.hw import claims
+from piolux.hw.internals.lwip import Tap
+from piolux.hw.internals.valve import Valve
+from piolux.inputs.network.frames import Frames
+from piolux.kernels import assembler, protocols
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+    from piolux.config.network_spec import NetworkSpec
+    from piolux.inputs.network.link import Link
+    from piolux.show.feed import Feed
+
+_IDLE_MS = 5
+_STREAMING_MS = 1000  # For this long after a packet, the next frame is looked for every millisecond.
+_TITLES = ",sACN ,Art-Net ,DDP ,DDP "  # By verdict, from 1.
+_DROPPED = "of other kinds,damaged,oversized,preview,for other universes,out of order,outranked"  # From UNUSED on.
+
+
+class Receiver:
+    """A task. With no protocol on, it has no buffers and listens to nothing."""
+
+    name = "network stream"
+
+    def __init__(self, spec: "NetworkSpec", link: "Link", feed: "Feed") -> None:
+        self._spec, self._link, self._feed = spec, link, feed
+        self._shown = self._heard = 0
+        self._heard_ms = time.ticks_ms()
+        self._streaming = False
+        self._tap: "Tap | None" = None
+        self._valve: "Valve | None" = None
+        self._plain: "Any" = None
+        self._node: "Any" = None
+        if spec.protocols:
+            self._frames = Frames(spec)
+            claims.claim(self, [])
+            self._listen()
+
+    def _listen(self) -> None:
+        spec, link, frames = self._spec, self._link, self._frames
+        known = {SACN: protocols.sacn, ARTNET: protocols.artnet, DDP: protocols.ddp}
+        parsers: "dict[int, Any]" = {PORTS[name]: known[name] for name in spec.protocols}
+        try:
+            valve = Valve(link.interface, link.wired)
+        except ValueError:
+            valve = None
+        try:
+            self._tap, self._valve = Tap(parsers, frames.state, frames.room, valve.job if valve else None), valve
+        except (ValueError, OSError):
+            from piolux.inputs.network.plain import PlainSockets
+
+            self._plain = PlainSockets(parsers, frames)
+        if ARTNET in spec.protocols:
+            from piolux.inputs.network.artnet_node import Node
+
+            self._node = Node(spec, link, self._plain.sockets[PORTS[ARTNET]] if self._plain else None)
+
+    def poll(self, now_ms: int) -> int:
+        if not self._spec.protocols:
+            return _IDLE_MS
+        frames, feed = self._frames, self._feed
+        if self._valve:
+            self._valve.poll(now_ms)
+        if self._plain:
+            self._plain.poll()
+        length = frames.take()
+        if length:
+            try:
+                if feed.released:
+                    feed.reclaim()
+                feed.put(frames.frame, 0, length)
+            finally:
+                frames.done()
+            self._shown += 1
+        self._watch_source(now_ms, length)
+        if self._node:
+            if frames.news(assembler.COUNTS + 4 * assembler.POLL):
+                self._node.answer(frames.poller)
+            self._node.poll(now_ms, self._streaming)
+        return 1 if self._streaming or self._plain else _IDLE_MS
+
+    def _watch_source(self, now_ms: int, shown: int) -> None:
+        frames, timeout_ms = self._frames, self._spec.timeout_ms
+        heard = frames.news(assembler.HEARD)
+        if heard or shown:
+            self._heard, self._heard_ms, self._streaming = heard or self._heard, now_ms, True
+        silent_ms = time.ticks_diff(now_ms, self._heard_ms)
+        if not 0 <= silent_ms < _STREAMING_MS:
+            self._streaming = False
+        ended = frames.news(assembler.COUNTS + 4 * assembler.END) and not frames.has_a_source()
+        if timeout_ms and (ended or not 0 <= silent_ms < timeout_ms) and self._feed.holds():
+            frames.forget()
+            self._feed.give_back()
+
+    def status(self) -> str:
+        spec = self._spec
+        if not spec.protocols:
+            return ""
+        word = self._frames.word
+        line = "network stream: %d %sframes" % (self._shown, _TITLES.split(",")[self._heard])
+        if word(assembler.INCOMPLETE):
+            line += " (%d incomplete)" % word(assembler.INCOMPLETE)
+        if word(assembler.SKIPPED):
+            line += ", %d skipped for newer ones" % word(assembler.SKIPPED)
+        causes = enumerate(_DROPPED.split(","), assembler.UNUSED)
+        counts = [(word(assembler.COUNTS + 4 * verdict), cause) for verdict, cause in causes]
+        named = ", ".join(["%d %s" % pair for pair in counts if pair[0]])
+        line += ", %d packets dropped%s" % (sum([pair[0] for pair in counts]), named and " (%s)" % named)
+        if spec.protocols != [DDP]:
+            line += "; universes %d to %d" % (spec.universe, spec.universe + spec.universes - 1)
+        return line + self._remarks()
+
+    def _remarks(self) -> str:
+        spec, remarks = self._spec, ""
+        first = spec.universe
+        while first in self._link.groups:
+            first += 1
+        if spec.universe in spec.groups and first < spec.universe + spec.universes:
+            remarks += ", from %d on not by multicast" % first
+        surplus = self._frames.word(assembler.SURPLUS)
+        if surplus:
+            remarks += "; DDP reached channel %d, and the outputs take %d" % (surplus, spec.size)
+        if self._plain:
+            remarks += "; plain sockets on this MicroPython, which lose all but 4 packets of a burst"
+        elif not self._valve:
+            remarks += "; no guard against floods on this MicroPython"
+        elif self._valve.floods:
+            remarks += "; flooded: stopped listening %d times" % self._valve.floods
+        return remarks
+
+    def deinit(self) -> None:
+        claims.release(self)
+        for part in (self._node, self._plain, self._tap):
+            if part:
+                part.close()
+        if self._valve:
+            self._valve.open()
+        self._node = self._plain = self._tap = self._valve = None
+
+
+def open_receiver(spec: "NetworkSpec", link: "Link", feed: "Feed", report: "Callable[[str], None]") -> Receiver:
+    return Receiver(spec, link, feed)
