@@ -38,6 +38,8 @@ _FLOOD_SHIFT = const(15)  # 33 ms
 
 _BLX_R3 = const(0x4798)  # blx r3
 _BLX_R4 = const(0x47A0)  # blx r4
+_MRS_R0 = const(0xF3EF)  # mrs r0, ipsr, in two halves
+_IPSR = const(0x8005)
 _REV16_R0 = const(0xBA40)  # rev16 r0, r0
 _UXTH_R0_R5 = const(0xB2A8)  # uxth r0, r5
 
@@ -199,8 +201,8 @@ def meter(r0):
     ldr(r1, [r7, SHUT])
     orr(r0, r1)
     beq(end)
-    mrs(r0, IPSR)  # Outside an interrupt the driver is waiting for the chip's answer, and has to get it.
-    cmp(r0, 0)
+    data(2, _MRS_R0, _IPSR)
+    cmp(r0, 0)  # Outside an interrupt the driver is waiting for the chip's answer, and has to get it.
     beq(end)
 
     mov(r0, 1)

@@ -16,7 +16,7 @@ _NS_PER_BYTE = 80  # 100 Mbit/s.
 _BYTES_BETWEEN_FRAMES = 24  # Checksum, gap and preamble.
 _SHORTEST_FRAME = 60
 _SLICE_MS = 0.5
-_SETTLING_MS = 250  # The firmware looks at its link less often than it could change.
+_SETTLING_NS = 60e6  # The firmware looks at its link every 50 ms.
 
 
 class Adapter(Protocol):
@@ -43,7 +43,7 @@ class Port:
         self.access_point: tuple[str, str] | None = None
         self.led = False
         self.overruns = 0
-        self.last_arrival_ns = 0.0
+        self.last_arrival_ns = self.addressed_ns = 0.0
         self._plugged = True
         self._on_the_way: deque[tuple[float, bytes]] = deque()
         self._alarm = board.chip.clock.create_alarm(self._arrive)
@@ -70,8 +70,8 @@ class Port:
             return
         packet = packets.read_frame(frame)
         source = packet.sender if isinstance(packet, packets.Arp) else packet.source if packet else packets.NOBODY
-        if source != packets.NOBODY:
-            self.address = source
+        if source not in (packets.NOBODY, self.address):
+            self.address, self.addressed_ns = source, self.board.now_ns
         self.lan.carry(frame, self)
 
     def deliver(self, frame: bytes) -> None:
@@ -138,19 +138,18 @@ class Lan:
     def run_until(self, done: Callable[[], object], timeout_ms: float = 5000) -> None:
         first, *others = (port.board for port in self.ports)
 
-        def step_the_others() -> object:
-            for board in others:
+        def done_or_step_the_others() -> object:
+            finished = done()
+            for board in () if finished else others:
                 board.run(_SLICE_MS)
-            return done()
+            return finished
 
-        first.run_until(step_the_others, timeout_ms, _SLICE_MS)
+        first.run_until(done_or_step_the_others, timeout_ms, _SLICE_MS)
 
     def address(self, board: "Board | None" = None, timeout_ms: float = 10_000) -> str:
-        """Run until this board, or the first, has an address."""
+        """Run until this board, or the first, has an address and knows it."""
         port = self.port(board)
-        if not port.address:
-            self.run_until(lambda: port.address, timeout_ms)
-            self.run(_SETTLING_MS)
+        self.run_until(lambda: port.address and port.board.now_ns > port.addressed_ns + _SETTLING_NS, timeout_ms)
         return port.address
 
     def request(self, data: bytes, port: int = 80, board: "Board | None" = None, timeout_ms: float = 5000) -> bytes:

@@ -1,0 +1,62 @@
+"""Emulated boards on a LAN."""
+
+import pytest
+
+from piolux.config.network_spec import PORTS
+from piolux_host import emulation
+from piolux_host.config import installation
+from piolux_host.config.boards import all_boards
+from piolux_host.senders.network import Sender
+from rig import Rig
+
+WIFI = {"ssid": "home", "password": "correct horse"}
+BOARDS = ("pico_w", "w5500_evb_pico")
+
+
+def network_config(board, outputs, **network):
+    return {"board": board, "output": outputs, "network": {**(WIFI if board == "pico_w" else {}), **network}}
+
+
+class NetworkRig(Rig):
+    """Skips the test without the board's image. `address` waits until the board has one. Use it in `with`."""
+
+    def __init__(self, config, engine="cpython", files=None, lan=None, attach=None):
+        board_type = all_boards()[config["board"]]
+        if engine == "micropython" and not emulation.image_of(board_type):
+            pytest.skip(emulation.no_image(board_type))
+        self.installation = installation.check({"gamma": 1.0, **config})
+        self.specs = {spec.name: spec for spec in self.installation.config.outputs}
+        self.board = emulation.start(self.installation, engine, files or {}, lan, attach)
+        self.wires, self.lan = self.board.wires, self.board.lan
+        self.port = self.lan.port(self.board)
+        self._senders = {}
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *exception):
+        self.board.close()
+
+    @property
+    def address(self):
+        return self.lan.address(self.board)
+
+    def send(self, protocol, *packets, to=None):
+        """Put packets on the LAN back to back. They arrive once the board runs."""
+        to = to or self.address
+        for packet in packets:
+            self.lan.computer.send(to, PORTS[protocol], packet)
+
+    def stream(self, protocol, frame):
+        spec = self.installation.config.network
+        sender = self._senders.setdefault(protocol, Sender(protocol, spec.universe, spec.universe_size))
+        self.send(protocol, *sender.packets(frame))
+
+    def shown(self):
+        """The bytes that all outputs show once settled, in the order of a frame."""
+        self.board.run(15)
+        self.settle()
+        return b"".join(bytes(self.frames(name)[-1].ravel().tolist()) for name in self.specs)
+
+    def status(self, task="network stream"):
+        return next(line for line in self.ok("status").split("\n") if line.startswith(task + ": ")).partition(": ")[2]
