@@ -60,12 +60,13 @@ def test_erasing_and_writing_flash_take_their_time(image):
     assert taken_ms[True] - taken_ms[False] == pytest.approx(45 + 16 * 0.4, abs=1)
 
 
-def test_the_profiler_finds_sleep_the_interpreter_and_the_kernels(image, boot):
+def test_the_profiler_finds_sleep_functions_and_kernels(image, boot):
     with emulation.create("micropython", {}) as board:
         board.execute("pass")
         assert profiler.shares(board, 20)[profiler.ASLEEP] > 0.9
     rig = boot({"output": [output("strip", "ws2812b", 2, pixels=300)]}, "micropython")
     rig.ok("effect all fire")
     shares = profiler.shares(rig.board, 50)
-    assert shares[profiler.INTERPRETER] > 0.01 and sum(shares.values()) == pytest.approx(1)
-    assert sum(share for name, share in shares.items() if "." in name) > 0.05
+    assert shares.get(profiler.INTERPRETER, 0) < 0.05 and sum(shares.values()) == pytest.approx(1)
+    assert sum(share for name, share in shares.items() if name.startswith("kernel ")) > 0.05
+    assert any("fire" in name for name in shares) and not any("comet" in name for name in shares)
