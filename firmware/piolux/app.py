@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
 _CTRL_C = const(3)
-_GARBAGE_BYTES = const(20_000)
 
 
 class App:
@@ -36,12 +35,10 @@ class App:
         self.console.attach(engine, commands.execute, None, None)
         modules.unload_all_but(self._own_modules)
         gc.collect()
-        gc.threshold(_GARBAGE_BYTES)  # Collect early, so that what lasts stays packed. A show would pause for that.
         try:
             modules.load("piolux.assembly", "assemble")(engine, commands, self.console)
         finally:
             modules.unload_setup()
-            gc.threshold(-1)
         gc.collect()
         engine.resume()
 

@@ -25,10 +25,13 @@ if TYPE_CHECKING:
     from piolux.show.show import Show
 
 _HANGS_TO_STAY_DARK = 2
+# Until the large buffers are taken, garbage is collected this early, so that what lasts stays packed.
+_GARBAGE_BYTES = 40_000
 
 
 def assemble(engine: "Engine", commands: "Commands", console: "Console") -> None:
     """After a fault the engine has no outputs, and only `status`, `help` and `reload` work."""
+    gc.threshold(_GARBAGE_BYTES)
     hangs, led = engine.watchdog.hangs, FaultLed(engine.faults)
     try:
         if hangs > _HANGS_TO_STAY_DARK:
@@ -43,6 +46,7 @@ def assemble(engine: "Engine", commands: "Commands", console: "Console") -> None
         gc.collect()
         engine.faults.insert(0, cause)
         _rest_pins()
+    gc.threshold(-1)
     engine.tasks.append(led)
     if hangs:
         dark = "; the power-on state is skipped" if hangs >= _HANGS_TO_STAY_DARK else ""
@@ -98,6 +102,9 @@ class _Assembly:
             engine.tasks.append(link)
             led.light = led.light or link.led
         self._outputs()
+        if not (link or config.dmx_in or config.segments):  # No large buffer is left to take, and a collection is slow.
+            gc.threshold(-1)
+            gc.collect()
         show = self._show(rooms)
 
         from piolux.show.director import Director

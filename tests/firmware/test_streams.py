@@ -153,7 +153,10 @@ def test_surplus_pixels_are_left_out_and_status_says_so(rig, frame):
         data = payload(SIZE, len(surplus))
         play(rig, frame(data + surplus), pause_ms=60)
         assert lit(rig) == data and not rig.board.received
-        assert counts(rig)[1:] == (0, f"; the last had {SIZE + len(surplus)} channels, and those beyond 24 were left out")
+        assert counts(rig)[1:] == (
+            0,
+            f"; the last had {SIZE + len(surplus)} channels, and those beyond 24 were left out",
+        )
     play(rig, frame(NASTY))
     assert counts(rig) == (4, 0, "")
 

@@ -88,6 +88,13 @@ class Bank:
         if not self.stale_buffers:
             self.restamp = None
 
+    def failed(self) -> object:
+        """The subject of the step that raised in `send`."""
+        found = None
+        for stage in self.stages:
+            found, stage.failed = found or stage.failed, None
+        return found
+
     def flush(self) -> None:
         """Send now, waiting only for the frame before."""
         self.transport.await_buffer()

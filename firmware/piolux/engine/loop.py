@@ -31,13 +31,13 @@ if TYPE_CHECKING:
         def deinit(self) -> None: ...
 
     class Painter(Protocol):
-        """Whoever gave the sections their `paint`."""
+        """Whoever tells the sections how to paint themselves."""
 
         def advance(self, now_ms: int) -> None:
             """A frame is about to be made. The heap is locked."""
 
-        def recover(self, error: BaseException) -> None:
-            """Making that frame raised."""
+        def recover(self, error: BaseException, subject: object) -> None:
+            """Making that frame raised, in the step that has this subject."""
 
 
 _MAX_FAULTS = const(8)
@@ -165,7 +165,7 @@ class Engine:
         except BaseException as error:  # A user's effect may raise anything.
             heap_unlock()
             try:
-                self.painter.recover(error)
+                self.painter.recover(error, bank.failed())
             finally:
                 heap_lock()
 

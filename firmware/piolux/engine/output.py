@@ -18,6 +18,9 @@ if TYPE_CHECKING:
 
     from piolux.chips.spec import Spec
 
+    # A function that paints a section, its two arguments, and the jobs of `kernels.colour.shade`.
+    Step = tuple[Callable[[Any, Any], None], Any, Any, Any]
+
 _WARM_MIRED, _COOL_MIRED = 1e6 / 2700, 1e6 / 6500
 
 
@@ -98,20 +101,27 @@ class Output:
         return pixel
 
 
-def paint_still(section: "Section") -> None:
-    section.output.read(section.output.scratch, section.first, section.count)
+def paint_still(section: "Section", output: Output) -> None:
+    output.read(output.scratch, section.first, section.count)
 
 
 class Section:
-    """`count` pixels of an output from `first`. `paint` puts them in the scratch buffer, and `jobs` shade them.
+    """`count` pixels of an output from `first`. Its `step` paints them into the scratch buffer and shades them.
 
-    The show replaces `paint` where effects or a cross-fade draw, and keeps what they need in `pieces`.
+    The show chooses another way to paint where effects or a cross-fade draw, and keeps what those need in `pieces`.
     """
-
-    jobs: array
 
     def __init__(self, output: Output, first: int, count: int) -> None:
         self.output, self.first, self.count = output, first, count
-        self.paint: "Callable[[Section], None]" = paint_still
+        self.step: "Step" = (paint_still, self, output, None)
         self.pieces: "Sequence[Any]" = ()
         self.whole = False  # Whether the pieces leave no still pixel.
+
+    def paint_with(self, paint: "Callable[[Any, Any], None]", subject: object, detail: object) -> None:
+        """Its stage must then `list_steps`."""
+        step = self.step
+        if step[0] is not paint or step[1] is not subject:
+            self.step = (paint, subject, detail, step[3])
+
+    def paint(self) -> None:
+        self.step[0](self.step[1], self.step[2])

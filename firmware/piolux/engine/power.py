@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from array import array
     from collections.abc import Callable
 
-    from piolux.engine.output import Output
+    from piolux.engine.output import Output, Step
 
 _SMALL = const((1 << 30) - 1)  # Larger integers live on the heap.
 
@@ -41,11 +41,12 @@ class Stage:
     last three: one waiting, one on the wire and one lit.
     """
 
+    steps: "list[Step]"
     peak_jobs: "list[tuple[Callable[..., int], array]]"  # They measure the outputs whose colours are in series.
 
     def __init__(self, outputs: "list[Output]", supply: "Supply | None") -> None:
         self.outputs = outputs
-        self._sections = [section for output in outputs for section in output.sections]
+        self.failed: object = None  # The subject of the step that raised.
         max_ma = outputs[0].spec.max_ma
         self._max_ma = max_ma or _SMALL
         self._supply = supply
@@ -56,12 +57,20 @@ class Stage:
         if supply:
             supply.stages.append(self)
 
+    def list_steps(self) -> None:
+        """Take up a change of the sections. One flat list saves bytecode, which is what limits 24 outputs."""
+        self.steps = [section.step for output in self.outputs for section in output.sections]
+
     def _render(self, target: "array", level: int, threshold: int) -> int:
         """Paint and shade every section, and return the current in mA."""
         load = 0
-        for section in self._sections:
-            section.paint(section)
-            load += shade(section.jobs, target, level, threshold)
+        try:
+            for paint, subject, detail, jobs in self.steps:
+                paint(subject, detail)
+                load += shade(jobs, target, level, threshold)
+        except BaseException:
+            self.failed = subject
+            raise
         for kernel, values in self.peak_jobs:
             load += kernel(target, values)
         return load

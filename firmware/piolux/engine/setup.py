@@ -58,9 +58,13 @@ def make_bank(
     for output in outputs:
         output.bank = bank
         bank.dithers |= _dithers(output.spec, colour)
-    _write_jobs(bank, framing, {})
-    _take_framing(bank, framing)
     bank.transport = open_transport(framing, block)
+    try:
+        _write_jobs(bank, framing, {})
+        _take_framing(bank, framing)
+    except MemoryError:
+        bank.transport.deinit()
+        raise
     first, second = bank.transport.buffers
     framing.stamp(memoryview(first))
     second[:] = first
@@ -154,7 +158,8 @@ def _write_jobs(bank: Bank, framing: "Framing", coming: "dict[Output, tuple[int,
                 stage.peak_jobs.append((peak_load, values))
                 weights = [0] * spec.colours
             for section in output.sections:
-                section.jobs = job(_section_jobs(section, framing, lane, weights) + [0])
+                section.step = section.step[:3] + (job(_section_jobs(section, framing, lane, weights) + [0]),)
+        stage.list_steps()
 
 
 def _section_jobs(section: Section, framing: "Framing", lane: int, weights: list[int]) -> list[int]:

@@ -2,7 +2,7 @@
 
 from array import array
 
-from uctypes import addressof
+from uctypes import addressof, bytearray_at
 
 from piolux.kernels.bits import clear
 
@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
 
 __all__ = ("addressof", "halves", "job", "octets", "words")
+_RAM = 0x20000000
 
 
 def job(values: "Sequence[int]") -> array:
@@ -18,20 +19,20 @@ def job(values: "Sequence[int]") -> array:
     return array("i", values)
 
 
-def _zeros(code: str, count: int, size: int) -> array:
-    # From a range, MicroPython allocates once; from bytes it would need the room twice.
-    buffer = array(code, range(count))
-    clear(buffer, job((0, count * size)))
+def _zeros(code: str, size: int) -> array:
+    # An array copies raw bytes quickly, and those that RAM starts with take no room. `bytes(size)` would.
+    buffer = array(code, bytearray_at(_RAM, size))
+    clear(buffer, job((0, size)))
     return buffer
 
 
 def octets(count: int) -> array:
-    return _zeros("B", count, 1)
+    return _zeros("B", count)
 
 
 def halves(count: int) -> array:
-    return _zeros("H", count, 2)
+    return _zeros("H", 2 * count)
 
 
 def words(count: int) -> array:
-    return _zeros("i", count, 4)
+    return _zeros("i", 4 * count)

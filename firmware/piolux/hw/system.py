@@ -10,6 +10,7 @@ from micropython import const
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import Any
 
 # On these boards the LED is behind the radio, whose start takes 1.4 s.
 HAS_RADIO = " W with " in sys.implementation._machine
@@ -19,6 +20,8 @@ _CLEAR_ALIAS = const(0x3000)
 _ENABLE = const(1 << 30)
 _SCRATCH = const(0x0C)
 _ARMED = const(0x1075_0000)  # In a scratch register while armed, with the hangs so far in the low byte.
+
+kept_time: "list[Any]" = [0, 0, ""]  # The schedule's clock, which waits here during a `reload`.
 
 
 def clock_hz(hz: int = 0) -> int:

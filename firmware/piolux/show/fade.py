@@ -31,7 +31,7 @@ class Fade:
         self._origins: "dict[Section, Sequence[Any]]" = {}
         self._moving = list(show.moving)
         self._begun_ms, self._amount = -1, 0
-        self._paint = self._mix
+        self.paint = self._mix  # Bound once, since every section keeps it.
         self.done = False
         for output in show.outputs:
             for section in output.sections:
@@ -39,7 +39,7 @@ class Fade:
                     output.read(output.scratch, section.first, section.count)
                     self._origins[section] = section.pieces
                 else:  # A picture that is itself a mix cannot be drawn again, so it fades from where it stands.
-                    show.paint_now(section.paint, section)
+                    show.paint_now(section)
                     self._origins[section] = ()
                 output.write(output.scratch, section.first, section.count, self._stills)
         show.fade = None
@@ -49,9 +49,8 @@ class Fade:
         self._show.fade = self
         self._show.arrange()
 
-    def cover(self, section: "Section") -> None:
-        if section in self._origins:
-            section.paint = self._paint
+    def covers(self, section: "Section") -> bool:
+        return section in self._origins
 
     def leave(self, outputs: "list[Output]") -> None:
         """What these outputs are given next shows at once."""
@@ -82,15 +81,15 @@ class Fade:
         for fx in self._moving:
             fx.advance(now_ms)
 
-    def _mix(self, section: "Section") -> None:
-        output, pieces, whole = section.output, section.pieces, section.whole
+    def _mix(self, section: "Section", output: "Output") -> None:
+        pieces, whole = section.pieces, section.whole
         values = section.count * output.spec.colours
         output.read(output.scratch, section.first, section.count, self._stills)
         section.pieces, section.whole = self._origins[section], True
         try:
-            paint_layers(section)
+            paint_layers(section, output)
         finally:
             section.pieces, section.whole = pieces, whole
         copy(self._line, output.scratch, 2 * values)
-        paint_layers(section)
+        paint_layers(section, output)
         blend(output.scratch, self._line, values, self._amount)

@@ -1,7 +1,6 @@
 """An effect on a zone, cut into the pieces that each section of an output draws."""
 
 from piolux.config.records import MAX_PIECE
-from piolux.effects.row import Row
 from piolux.engine.output import paint_still
 from piolux.kernels.frames import place
 
@@ -51,8 +50,9 @@ def windows(name: str, first: int, end: int, held: "list[Run]") -> list[tuple[in
 class Layer:
     """`row` is what the effect `fx` draws on. Outputs of one size share it."""
 
-    def __init__(self, zone: "Zone", fx: "Any", row: Row) -> None:
-        self.zone, self.fx, self.row = zone, fx, row
+    def __init__(self, zone: "Zone", fx: "Any") -> None:
+        self.zone, self.fx = zone, fx
+        self.row: "Any" = None
 
     def attach(self, outputs: "dict[str, Output]", held: "list[Run]", canvas: "Canvas") -> None:
         """Give the sections their pieces of the zone, but for the pixels that are `held`."""
@@ -70,6 +70,7 @@ class Layer:
                     start += size
         for section, pieces in found.items():
             set_pieces(section, pieces)
+            self.row.move(pieces[-1])
 
     def detach(self, outputs: "dict[str, Output]") -> None:
         for run in self.zone.runs:
@@ -88,10 +89,22 @@ def set_pieces(section: "Section", pieces: "Sequence[Piece]") -> None:
     section.whole = bool(pieces) and sum([piece[3] for piece in pieces]) == section.count
 
 
-def paint_layers(section: "Section") -> None:
+def choose_paint(section: "Section") -> None:
+    """The quickest way to paint its pieces. An effect that has a whole strip to itself is called directly."""
+    pieces = section.pieces
+    row = pieces[0][0] if pieces else None
+    if not row:
+        section.paint_with(paint_still, section, section.output)
+    elif row.piece is pieces[0] and row.count == row.width == section.count and row.height == 1 and not row.placement:
+        section.paint_with(row.fx.draw, row, row.fx)
+    else:
+        section.paint_with(paint_layers, section, section.output)
+
+
+def paint_layers(section: "Section", output: "Output") -> None:
     """Paint the still pixels, and the section's pieces over them. Call with the heap locked."""
     if not section.whole:
-        paint_still(section)
+        paint_still(section, output)
     for piece in section.pieces:
         row = drawing[0] = piece[0]
         if row.piece is not piece:
@@ -99,4 +112,4 @@ def paint_layers(section: "Section") -> None:
         fx = row.fx
         fx.draw(row, fx)
         if row.placement:
-            place(section.output.scratch, row.rgb, row.placement)
+            place(output.scratch, row.rgb, row.placement)

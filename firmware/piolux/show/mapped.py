@@ -28,7 +28,9 @@ class Pictures:
     def row(self, fx: "Effect", canvas: "Canvas") -> Row:
         """A row over the zone's pixels in wiring order, on which `fx` appears through the map."""
         self._turn = (self._turn + 1) % len(self._pictures)
-        return Row(_Projection(fx, self._zone, self._pictures[self._turn], canvas), self._zone.width, 1, canvas)
+        return Row(
+            _Projection(fx, self._zone, self._pictures[self._turn], canvas), len(self._zone.cells or ()), 1, canvas
+        )
 
 
 class _Projection:

@@ -7,7 +7,7 @@ from piolux.config.records import MAX_PIECE, Zone, overlap
 from piolux.effects.row import Canvas, Row
 from piolux.engine.output import paint_still
 from piolux.hw.memory import halves
-from piolux.show.layer import Layer, drawing, paint_layers, set_pieces
+from piolux.show.layer import Layer, choose_paint, drawing, paint_layers, set_pieces
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -92,6 +92,10 @@ class Show:
 
     def stop(self, zones: list[Zone], replacing: bool = False) -> None:
         """End whatever draws on these zones. Its last picture stays, but for what the caller is `replacing`."""
+        self._end(zones, replacing)
+        self.arrange()
+
+    def _end(self, zones: list[Zone], replacing: bool) -> None:
         everything = zones is self._all
         runs = [run for zone in zones for run in zone.runs]
         for feed in list(self.feeds):
@@ -110,20 +114,22 @@ class Show:
             for run in layer.zone.runs:
                 self.fills.pop(self.output_of[run[0]], None)
             self.layers.remove(layer)
-        self.arrange()
 
     def _freeze(self, layer: Layer) -> None:
         """Make the present picture the still pixels, where this layer draws."""
         for output in self.outputs_of([layer.zone]):
             for section in output.sections:
-                if section.pieces and self.paint_now(paint_layers, section):
+                if section.pieces and self.paint_now(section, paint_layers):
                     output.write(output.scratch, section.first, section.count)
 
-    def paint_now(self, paint: "Callable[[Section], None]", section: "Section") -> bool:
+    def paint_now(self, section: "Section", paint: "Callable[[Section, Output], None] | None" = None) -> bool:
         """Paint outside the frame loop. False if an effect raised, which the frame loop then reports."""
         heap_lock()
         try:
-            paint(section)
+            if paint:
+                paint(section, section.output)
+            else:
+                section.paint()
         except BaseException:
             return False
         finally:
@@ -131,26 +137,32 @@ class Show:
         return True
 
     def start(self, zones: list[Zone], fx: "Effect") -> None:
-        self.stop(zones, True)
-        twins: "dict[tuple[int, int, int], tuple[Row, Output]]" = {}
-        for zone in zones:
+        self._end(zones, True)
+        layers = [Layer(zone, fx) for zone in zones]
+        self._attach(layers, [])
+        self.layers += layers
+        self.arrange()
+
+    def _attach(self, layers: list[Layer], held: "list[Run]") -> None:
+        """Equal outputs with one effect share their row and pieces, which saves RAM and time."""
+        twins: "dict[tuple[Any, int, int, int], tuple[Row, Output]]" = {}
+        for layer in layers:
+            zone, fx = layer.zone, layer.fx
             output = self.output_of[zone.runs[0][0]]
-            shape = (zone.width, zone.pixels, output.kind())
-            if shape in twins:  # Equal outputs share their row and pieces, which saves RAM and time.
-                row, twin = twins[shape]
+            plain = zone.name == output.name and output not in self.holders
+            shape = (fx, zone.width, zone.pixels, output.kind())
+            if plain and shape in twins:
+                layer.row, twin = twins[shape]
                 for section, other in zip(output.sections, twin.sections):
                     section.pieces, section.whole = other.pieces, True
-                self.layers.append(Layer(zone, fx, row))
-                continue
-            if zone.cells is None:
-                row = Row(fx, zone.width, zone.pixels // zone.width, self.canvas)
-            else:
-                row = self.pictures[zone].row(fx, self.canvas)
-            layer = Layer(zone, fx, row)
-            layer.attach(self.output_of, [], self.canvas)
-            self.layers.append(layer)
-            twins[shape] = (row, output)
-        self.arrange()
+            elif not (layer.row and zone.runs[0] in held and len(zone.runs) == 1):
+                if not zone.cells:
+                    layer.row = Row(fx, zone.width, zone.pixels // zone.width, self.canvas)
+                elif not layer.row:
+                    layer.row = self.pictures[zone].row(fx, self.canvas)
+                layer.attach(self.output_of, held, self.canvas)
+                if plain:
+                    twins[shape] = (layer.row, output)
 
     def fill(self, output: "Output", pixel: "array", first: int = 0, count: int = 0) -> None:
         output.fill(pixel, first, count)
@@ -174,12 +186,10 @@ class Show:
                 for run in zone.runs:
                     self.holders[self.output_of[run[0]]] = feed
         self.kept = {output for output in self.kept if output in self.holders}
-        held = self.held()
         for output in self.outputs:
             for section in output.sections:
                 set_pieces(section, ())
-        for layer in self.layers:
-            layer.attach(self.output_of, held, self.canvas)
+        self._attach(self.layers, self.held())
         self.arrange()
 
     def vacate(self) -> bool:
@@ -190,16 +200,19 @@ class Show:
     def arrange(self) -> None:
         """After a change of the pieces or the fade, tell every section how to paint itself."""
         self.moving = list({layer.row.fx for layer in self.layers})
-        moving = set()
-        for output in self.outputs:
-            for section in output.sections:
-                section.paint = paint_layers if section.pieces else paint_still
-                if self.fade:
-                    self.fade.cover(section)
-                if section.paint is not paint_still:
-                    moving.add(output.bank)
+        fade = self.fade
         for bank in self._banks:
-            bank.set_moving(bank in moving)
+            moving = False
+            for output in bank.outputs:
+                for section in output.sections:
+                    if fade and fade.covers(section):
+                        section.paint_with(fade.paint, section, output)
+                    else:
+                        choose_paint(section)
+                    moving |= section.step[0] is not paint_still
+            for stage in bank.stages:
+                stage.list_steps()
+            bank.set_moving(moving)
 
     def advance(self, now_ms: int) -> None:
         for fx in self.moving:
@@ -207,9 +220,9 @@ class Show:
         if self.fade:
             self.fade.advance(now_ms)
 
-    def recover(self, error: BaseException) -> None:
+    def recover(self, error: BaseException, subject: object) -> None:
         """An effect raised. It ends, and leaves its zones dark."""
-        row = drawing[0]
+        row = subject if isinstance(subject, Row) else drawing[0]
         failing = [layer.fx for layer in self.layers if layer.row is row]
         if not (failing or self.fade):
             raise error

@@ -64,7 +64,13 @@ class UsbStandIn:
             enable_irq=int,
         )
         runtime.add_attributes("time", ticks_ms=ticks_after_packets)
-        runtime.add_attributes("uctypes", bytearray_at=lambda address, size: runtime.ram.array("B", bytes(size)))
+
+        def bytearray_at(address: int, size: int) -> Any:
+            """The USB controller's RAM is stood in for by an array that kernels can reach."""
+            at = address - RAM_START
+            return bytearray(mcu.sram[at : at + size]) if at < len(mcu.sram) else runtime.ram.array("B", bytes(size))
+
+        runtime.add_attributes("uctypes", bytearray_at=bytearray_at)
         runtime.add_attributes("sys", path=[])
         runtime.builtins["id"] = lambda thing: _HEAP_START
 
