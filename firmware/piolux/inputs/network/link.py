@@ -75,20 +75,25 @@ class Link:
             self._look(time.ticks_diff(now_ms, self._tried_ms))
         return _LOOK_MS
 
+    def _tend_cable(self, waited_ms: int) -> int:
+        state = self.interface.status()
+        if state == _CABLE_BUT_STOPPED and not 0 <= waited_ms < _JOIN_MS:
+            self._start()
+        if state <= _CABLE_BUT_STOPPED:
+            return _DOWN
+        if self._state == _DOWN and self.dhcp:
+            self.interface.ipconfig(dhcp4=True)  # The cable may lead to another network now.
+        return _UP if self.interface.isconnected() else _NO_ADDRESS
+
+    def _tend_radio(self, waited_ms: int) -> int:
+        state = self.interface.status()
+        overdue = not 0 <= waited_ms < (_JOIN_MS if state == _JOINING else _RETRY_MS)
+        if state < _NO_ADDRESS and (self._state >= _NO_ADDRESS or overdue):
+            self._join()
+        return state
+
     def _look(self, waited_ms: int) -> None:
-        interface, before = self.interface, self._state
-        state = interface.status()
-        if self.wired and state == _CABLE_BUT_STOPPED:
-            state = _DOWN
-            if not 0 <= waited_ms < _JOIN_MS:
-                self._start()
-        elif self.wired and state != _DOWN:
-            if before == _DOWN and self.dhcp:
-                interface.ipconfig(dhcp4=True)  # The cable may lead to another network now.
-            state = _UP if interface.isconnected() else _NO_ADDRESS
-        elif not self.wired and state < _NO_ADDRESS:
-            if before >= _NO_ADDRESS or not 0 <= waited_ms < (_JOIN_MS if state == _JOINING else _RETRY_MS):
-                self._join()
+        before, state = self._state, self._tend_cable(waited_ms) if self.wired else self._tend_radio(waited_ms)
         if state == before:
             return
         self._state = state
