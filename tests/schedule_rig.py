@@ -4,8 +4,11 @@ from datetime import datetime, timedelta
 
 from piolux.config.fields import Table
 from piolux.config.schedule import check
+from piolux_host import emulation
+from piolux_host.config import installation
 from piolux_host.schedule import week, zones
 from piolux_host.schedule.prepare import prepared
+from rig import Rig, output
 
 PLACES = {
     "Europe/Berlin": (52.52, 13.40),
@@ -49,3 +52,37 @@ def listed(schedule, after, until):
     zone = schedule.timezone
     found = week.runs(schedule, moment(after, zone), moment(until, zone))
     return [f"{when(at, zone):%m-%d %H:%M %z} #{index + 1}" for at, _, index in found]
+
+
+STRIP = output("strip", "ws2812b", 2, pixels=2)
+DS3231 = {"sda": 4, "scl": 5}
+
+
+class ScheduledRig(Rig):
+    """A strip with a schedule. `attach(board)` is called at each power-on."""
+
+    def __init__(self, engine, entries, clock, attach=None, **keys):
+        config = {"gamma": 1.0, "output": [STRIP], "startup": "fill all 1 1 1", "schedule": entries, "clock": clock}
+        self.installation = installation.check(config | keys)
+        self.specs = {spec.name: spec for spec in self.installation.config.outputs}
+        self.board = emulation.start(self.installation, engine, attach=attach)
+        self.wires = self.board.wires
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *exception):
+        self.board.close()
+
+    def colour(self):
+        return tuple(self.lit("strip")[0])
+
+    def line(self):
+        """The schedule's line of `status`."""
+        return self.ok("time").removeprefix("schedule: ")
+
+    def wait(self, minutes, ms=150):
+        """Let the board's timer pass that long in an instant, and then let it work."""
+        self.ok("brightness")  # So that the jump comes while it waits, not amid a wait for the hardware.
+        self.board.chip.skip(60_000 * minutes)
+        self.board.run(ms)

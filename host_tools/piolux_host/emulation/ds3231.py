@@ -62,6 +62,8 @@ class Ds3231:
         if runtime:
             runtime.add_attributes("machine", I2C=lambda bus, **settings: _StandInBus(self, bus, runtime))
             return
+        from rp2040py.peripherals.reset import RESET, RESET_I2C0
+
         i2c = board.chip.mcu.i2c[self._bus]
         i2c.on_connect = lambda address, mode: i2c.complete_connect(self.start(self._bus, address))
         i2c.on_write_byte = lambda value: i2c.complete_write(self.write(value))
@@ -72,6 +74,15 @@ class Ds3231:
             i2c.complete_stop()
 
         i2c.on_stop = on_stop
+        resets = board.chip.mcu.resets
+
+        def write_resets(offset: int, value: int) -> None:
+            """The SDK resets the block when it opens the bus. rp2040py does not, and would keep an old abort."""
+            if offset == RESET and value & RESET_I2C0 << self._bus:
+                i2c.reset()
+            type(resets).write_uint32(resets, offset, value)
+
+        resets.write_uint32 = write_resets
 
     def start(self, bus: int, address: int) -> bool:
         """Whether the chip acknowledges. A START copies the running time to the registers that are read."""

@@ -5,7 +5,7 @@ if TYPE_CHECKING:
     from piolux.control.schedule.agenda import Run
     from piolux.control.schedule.runner import Job, Runner
 
-_WORDS_BEFORE_FADE = {"on": 1, "off": 1, "preset": 2}
+_WORDS_BEFORE_FADE = {"on": 1, "off": 1, "preset": 2, "brightness": 2}
 
 
 def plan(runner: "Runner") -> "Job":
@@ -17,7 +17,7 @@ def plan(runner: "Runner") -> "Job":
     yield 0  # Loading code takes a while, so a frame may go out in between.
     from piolux.control.schedule.agenda import HORIZON, Agenda
 
-    entries, now = runner.schedule.entries, runner.clock.moment
+    entries, now = runner.schedule.entries, runner.moment
     agenda = Agenda(runner.schedule)
     past: "list[Run]" = []
     due, upcoming = now + HORIZON, None

@@ -16,23 +16,21 @@ _MID_SECOND_MS = 500
 
 def set_clock(runner: "Runner", moment: int, ms: int, source: str) -> None:
     """It is now `ms` after the start of `moment`. The runner then catches up by itself."""
-    clock = runner.clock
     began_ms = time.ticks_add(time.ticks_ms(), -ms)
-    ms_back = (clock.moment - moment) * MS_A_MINUTE + time.ticks_diff(began_ms, clock.began_ms)
-    if ms_back >= MS_A_MINUTE or not clock.source:  # A smaller step back runs nothing twice.
+    ms_back = (runner.moment - moment) * MS_A_MINUTE + time.ticks_diff(began_ms, runner.began_ms)
+    if ms_back >= MS_A_MINUTE or not runner.source:  # A smaller step back runs nothing twice.
         runner.due = 0
         if moment < runner.done:
             runner.done = 0
-    clock.moment, clock.began_ms, clock.source = moment, began_ms, source
+    runner.moment, runner.began_ms, runner.source = moment, began_ms, source
 
 
 def start(runner: "Runner") -> None:
-    clock = runner.clock
-    if not clock.source:
-        clock.began_ms = time.ticks_ms()
+    if not runner.source:
+        runner.began_ms = time.ticks_ms()
         _read_chip(runner)
     runner.awaits_link = bool(runner.schedule.ntp)
-    runner.sync_in = _SYNC_MINUTES if clock.source else 1
+    runner.sync_in = _SYNC_MINUTES if runner.source else 1
 
 
 def synchronise(runner: "Runner") -> "Job":
@@ -57,8 +55,8 @@ def synchronise(runner: "Runner") -> "Job":
     yield 0
     _read_chip(runner)
     if not server or runner.awaits_link:
-        runner.sync_in = _SYNC_MINUTES if runner.clock.source or not runner.schedule.pins else 1
-    elif runner.clock.source:
+        runner.sync_in = _SYNC_MINUTES if runner.source or not runner.schedule.pins else 1
+    elif runner.source:
         runner.sync_in = _RETRY_MINUTES
 
 
@@ -71,7 +69,7 @@ def _read_chip(runner: "Runner") -> None:
 
     try:
         year, month, day, hour, minute, second = read_time(pins[0][1], pins[1][1])
-        set_clock(runner, minutes_of(year, month, day, hour, minute), 1000 * second + _MID_SECOND_MS, "the DS3231")
+        set_clock(runner, minutes_of(year, month, day, hour, minute), 1000 * second + _MID_SECOND_MS, "DS3231")
         runner.chip_trouble = ""
     except ValueError:
         runner.chip_trouble = "the DS3231 has lost the time (it is new, or its battery is flat)"
@@ -81,14 +79,14 @@ def _read_chip(runner: "Runner") -> None:
 
 def write_chip(runner: "Runner") -> None:
     """Give the clock's time to the DS3231, if the config has one."""
-    clock, pins = runner.clock, runner.schedule.pins
+    pins = runner.schedule.pins
     if not pins:
         return
     from piolux.control.schedule.dates import date_of, weekday_of
     from piolux.hw.ds3231 import write_time
 
-    minutes, second = divmod((time.ticks_diff(time.ticks_ms(), clock.began_ms) + _MID_SECOND_MS) // 1000, 60)
-    day, minute = divmod(clock.moment + minutes, MINUTES_A_DAY)
+    minutes, second = divmod((time.ticks_diff(time.ticks_ms(), runner.began_ms) + _MID_SECOND_MS) // 1000, 60)
+    day, minute = divmod(runner.moment + minutes, MINUTES_A_DAY)
     try:
         write_time(pins[0][1], pins[1][1], date_of(day) + divmod(minute, 60) + (second,), weekday_of(day))
         runner.chip_trouble = ""
