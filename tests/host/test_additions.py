@@ -150,6 +150,13 @@ def test_a_palette_keeps_its_stops(add, content):
     assert stored == {"version": 1, "colors": "#ff0000@0,#00ff00@20,#102030@100"}
 
 
+def test_the_board_paints_with_an_added_palette(add, boot, engine):
+    files = add("Palette0.json", '{"palette":[0,"ff0000",64,"ff0000",64,"0000ff",255,"0000ff"]}')
+    rig = boot({"output": output("a", "ws2812b", 2, pixels=8)}, engine, files)
+    rig.ok("effect all gradient palette=palette0 speed=0")
+    assert rig.lit("a") == [RED] * 2 + [BLUE] * 6
+
+
 @pytest.mark.parametrize(
     "content, message",
     [

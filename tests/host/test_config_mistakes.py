@@ -1,5 +1,7 @@
 """Configs as new users write them: units, pasted text, keys in the wrong place, and what deserves a warning."""
 
+import json
+
 import pytest
 
 from full_heap import crowded
@@ -82,6 +84,7 @@ def test_the_console_reads_the_same_units():
         ('startup = [\n  "next"\n  "next"\n]', 'line 2: a mistake in \'"next"\'; write: "next",'),
         ('startup = ["next"', 'write: startup = ["next"]'),
         ('startup = "next", "live"', 'write: startup = ["next", "live"]'),
+        ("startup = [“preset passage 2”]", 'write: startup = ["preset passage 2"]'),
         ("board: pico", 'write: board = "pico"'),
         ("dither = yes", "write: dither = true"),
         ("fade = .5;", "write: fade = 0.5"),
@@ -126,10 +129,25 @@ def test_a_message_names_the_cause(source, parts):
     assert [part for part in parts if part not in str(refusal.value)] == []
 
 
-def test_a_password_is_never_shown():
+@pytest.mark.parametrize("line", ["password = opensesame", "pass: “opensesame”", 'password = "opensesame\\x"'])
+def test_a_password_is_never_shown(line):
     with pytest.raises(UserError, match="line 7: the password goes in straight quotes") as refusal:
-        installation.parse(STRIP + "[network]\npassword = opensesame")
+        installation.parse(f"{STRIP}[network]\n{line}")
     assert "opensesame" not in str(refusal.value)
+
+
+def test_calc_of_a_network_gives_its_universes_and_not_its_password(tmp_path, capsys, monkeypatch):
+    monkeypatch.setenv("WIFI", "open\u00a0sesame")
+    source = (
+        f'board = "pico_w"\nstartup = "preset p"\n{STRIP}[network]\nssid = "my\u00a0phone"\npassword_env = "WIFI"\n'
+    )
+    source += '[[preset]]\nname = "p"\ncommands = "fill a red"'
+    (tmp_path / "c.toml").write_text(source, "utf-8")
+    assert main(["calc", str(tmp_path / "c.toml")]) == 0
+    printed = "".join(capsys.readouterr())
+    assert "start universe 1" in printed and "sesame" not in printed
+    stored = json.loads(installation.parse(source).stored())
+    assert stored["network"] == {"ssid": "my\u00a0phone", "password": "open\u00a0sesame"}
 
 
 def test_the_default_fade_is_cut_to_a_short_step():

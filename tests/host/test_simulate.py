@@ -3,6 +3,7 @@
 import re
 import shutil
 import subprocess
+import sys
 import threading
 from unittest.mock import Mock
 
@@ -155,3 +156,13 @@ def test_a_long_step_shows_progress(capsys, monkeypatch):
 def test_ctrl_c_while_loading_prints_no_traceback(monkeypatch):
     monkeypatch.setattr("importlib.import_module", Mock(side_effect=KeyboardInterrupt))
     assert main(["simulate"]) == 130
+
+
+def test_lan_offers_the_boards_services_on_loopback(tmp_path, capsys):
+    assert simulate(tmp_path, "--serve", "--lan") == 2 and "[network]" in capsys.readouterr().err
+    (tmp_path / "c.toml").write_text(f'board = "w5500_evb_pico"\n{CONFIG}[network]\n')
+    command = [sys.executable, "-m", "piolux_host", "simulate", tmp_path / "c.toml", "--engine", "cpython"]
+    with subprocess.Popen([*command, "--serve", "--tcp", "--lan"], stdout=subprocess.PIPE, text=True) as process:
+        lines = [process.stdout.readline() for _ in range(5)]
+        process.terminate()
+    assert sorted(re.findall(r"(?m)^(\w+) 127.0.0.1:\d+$", "".join(lines))) == ["artnet", "ddp", "sacn"]

@@ -9,8 +9,10 @@ from pathlib import Path
 from piolux_host.bundling import additions
 from piolux_host.calc import figures, formulas
 from piolux_host.calc.formulas import Result
+from piolux_host.calc.universes import universe_table
 from piolux_host.config import installation
 from piolux_host.config.quantities import quantity
+from piolux_host.emulation import rebuild
 from piolux_host.errors import UserError
 from piolux_host.reports.text import format_table
 from piolux_host.schedule.week import coming_week
@@ -63,11 +65,14 @@ def _config_options(parser: argparse.ArgumentParser) -> None:
 
 
 def _config(args: argparse.Namespace) -> Result:
+    rebuild.only_if_built()
     loaded = installation.load(args.config)
     lacking = rehearsal.check_for_update(loaded, additions.files(args, loaded))
     rehearsal.refuse_misspelt(lacking)
     result = figures.figures(loaded)
     result.notes += [f"unless it is added with --add or is on the board: {mistake}" for mistake in lacking]
+    if loaded.config.network and (table := universe_table(loaded.config)):
+        result.appendix += ["", table]
     result.appendix += coming_week(loaded.config)
     return result
 

@@ -14,6 +14,7 @@ from piolux.config.plan import Plan
 from piolux_host.bundling import additions, bundle
 from piolux_host.config import installation
 from piolux_host.config.installation import Installation
+from piolux_host.emulation import rebuild
 from piolux_host.errors import UserError
 from piolux_host.install import deploy, ports
 from piolux_host.install.console import Console
@@ -30,6 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    rebuild.only_if_built()
     loaded = installation.load(args.config)
     added = additions.files(args, loaded)
     lacking = rehearsal.check_for_update(loaded, added)

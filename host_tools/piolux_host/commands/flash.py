@@ -8,6 +8,7 @@ from pathlib import Path
 
 from piolux_host.bundling import additions
 from piolux_host.config import installation
+from piolux_host.emulation import rebuild
 from piolux_host.errors import UserError
 from piolux_host.install import bootsel, image, uf2
 from piolux_host.reports import progress
@@ -20,6 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    rebuild.only_if_built()
     if args.source.suffix.lower() != ".uf2":
         content = image.build(installation.load(args.source), args)
     elif args.add:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from piolux_host.bundling import additions
 from piolux_host.config import installation
+from piolux_host.emulation import rebuild
 from piolux_host.errors import UserError
 from piolux_host.install import files, image
 
@@ -19,6 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    rebuild.only_if_built()
     if args.output.suffix.lower() != ".uf2":
         raise UserError(f"{args.output}: the name must end in .uf2")
     loaded = installation.load(args.config)

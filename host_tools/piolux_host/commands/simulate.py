@@ -6,6 +6,7 @@ reports a fault.
 """
 
 import argparse
+import contextlib
 import sys
 from pathlib import Path
 
@@ -14,7 +15,9 @@ from piolux_host.bundling import additions
 from piolux_host.config import cautions, installation
 from piolux_host.config.installation import Installation
 from piolux_host.config.quantities import quantity
+from piolux_host.emulation import rebuild
 from piolux_host.emulation.board import Board, BoardTimeout
+from piolux_host.emulation.lan.bridge import LOOPBACK, Bridge
 from piolux_host.emulation.serial_port import SerialPort
 from piolux_host.errors import UserError
 from piolux_host.install.files import require_writable
@@ -41,6 +44,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("-o", "--out", type=Path, default=Path("simulation"), metavar="FOLDER", help="default: %(default)s")
     add("--serve", action="store_true", help="offer the board as a serial port until Ctrl-C, instead of reporting")
     add("--tcp", action="store_true", help="with --serve: a socket:// port on loopback instead of a terminal")
+    add("--lan", action="store_true", help="with --serve: offer the board's network services on 127.0.0.1")
+    add(
+        "--standard-ports",
+        action="store_true",
+        help="with --lan: use the ports 5568, 6454 and 4048, for programs such as xLights that cannot choose",
+    )
     additions.add_arguments(parser)
 
 
@@ -59,25 +68,30 @@ def _commands(args: argparse.Namespace, site: Installation) -> list[str]:
 
 def run(args: argparse.Namespace) -> int:
     site = installation.load(args.config)
+    if args.standard_ports and not args.lan:
+        raise UserError("--standard-ports goes with --serve --lan")
+    if args.lan and not (args.serve and site.config.network):
+        raise UserError("--lan goes with --serve, and with a config that has a [network] table")
     if not args.serve:
         require_writable(args.out, [*FILES, _PREVIEW])
     files = additions.files(args, site)
     commands = _commands(args, site)
-    engine = args.engine or emulation.default_engine()
-    skipped = "" if args.engine or engine == "micropython" else f"; the real image is skipped: {emulation.NO_IMAGE}"
+    engine = args.engine or emulation.default_engine(site.board)
+    is_skipped = not args.engine and engine != "micropython"
+    skipped = f"; the real image is skipped: {emulation.no_image(site.board)}" * is_skipped
     rehearsal.check(site, files, commands)
     for _, message in cautions.high_gain_commands(site, commands):
         print(f"warning: {message}", file=sys.stderr)
     print(f"engine: {engine}{skipped}", flush=True)
-    if site.board.facts["emulation"] == "as pico":
-        print(f"the {site.board.title} is emulated as a Pico, without its radio")
     try:
         with progress.step("starting the emulated board"):
             board = emulation.start(site, engine, files)
         with board:
+            if engine == "micropython" and rebuild.in_use():  # So that frame rates include the flash cache's misses.
+                board.chip.silicon.on = True
             _type(board, commands)
             if args.serve:
-                return _serve(board, args)
+                return _serve(board, site, args)
             with progress.step("running the show and checking its edges"):
                 board.run(max(args.ms, session.settling_ms(site)))
                 outcome = Outcome(board, site)
@@ -103,10 +117,15 @@ def _type(board: Board, commands: list[str]) -> None:
         print(f"> {command}\n{reply}", flush=True)
 
 
-def _serve(board: Board, args: argparse.Namespace) -> int:
-    with SerialPort(board, args.tcp) as port:
+def _serve(board: Board, site: Installation, args: argparse.Namespace) -> int:
+    with SerialPort(board, args.tcp) as port, contextlib.ExitStack() as stack:
         print(f"serial port: {port.url}", flush=True)
         if port.stream_url:
             print(f"stream port: {port.stream_url}", flush=True)
+        if args.lan:
+            with progress.step("joining the emulated network"), port.lock:
+                bridge = stack.enter_context(Bridge(board, site.config, args.standard_ports))
+            for name, number in bridge.ports.items():
+                print(f"{name} {LOOPBACK}:{number}", flush=True)
         port.wait()
     return 1

@@ -11,7 +11,7 @@ from piolux.chips.spec import ConfigError
 from piolux.config.plan import Plan, clock_mhz
 from piolux.config.records import Config
 from piolux.config.validator import VERSION, validate
-from piolux_host.config import cautions, ledmap, misplaced
+from piolux_host.config import cautions, ledmap, misplaced, password
 from piolux_host.config.boards import BoardType, all_boards
 from piolux_host.config.toml_file import TomlFile
 from piolux_host.errors import UserError
@@ -56,7 +56,7 @@ def parse(text: str, source: str = "config", folder: Path = Path()) -> Installat
 
 
 def check(raw: dict[str, Any]) -> Installation:
-    raw = prepared(raw)
+    raw = prepared(password.from_environment(raw))
     config = validate(raw, all_boards())
     board = all_boards()[config.board]
     if config.clock_mhz and not _pll_reaches(config.clock_mhz):

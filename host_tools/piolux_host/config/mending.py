@@ -4,8 +4,11 @@ import re
 import tomllib
 from collections.abc import Callable
 
+from piolux_host.config import password
+
 STRING = r""""(?:[^"\\\n]|\\.)*"|'[^'\n]*'"""
 _MAX_SHOWN = 100
+_SETS_A_PASSWORD = re.compile(r"""(?i)^(pass|pw|psk|key\b)|\b(pass\w*|pw\w*|psk|key)["']?\s*[=:]""")
 
 
 def key_of(line: str) -> str:
@@ -25,8 +28,9 @@ def syntax_message(text: str, error: ValueError) -> str:
         return f"line {number}: {twice}"
     number, mended = _mend(lines, number)
     line = lines[number - 1].strip()
-    if "password" in line.lower():
-        return f"line {number}: the password goes in straight quotes, as in password = 'secret'"
+    if _SETS_A_PASSWORD.search(line):
+        advice = "the password goes in straight quotes, as in password = 'secret'"
+        return f"line {number}: {advice}, not as in {password.hidden(line)[:60]!r}"
     if mended:  # It says more than the parser's own words.
         cause = "invalid value" if key_of(line) else "a mistake"
     message = f"line {number}: {cause} in {line[:60]!r}"

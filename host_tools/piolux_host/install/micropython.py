@@ -20,6 +20,9 @@ _TIMEOUT_S = 30
 def fetch(board: BoardType) -> Path:
     """The image in the cache, downloaded unless it is there with the right SHA-256."""
     path, wanted = board.cached_image, board.facts["image"]["sha256"]
+    if not wanted:
+        advice = f"download {SOURCE + path.name} and name it in PIOLUX_MICROPYTHON"
+        raise UserError(f"piolux knows no checksum of the {board.title}'s image; {advice}")
     if path.is_file() and hashlib.sha256(path.read_bytes()).hexdigest() == wanted:
         return path
     url = SOURCE + path.name
