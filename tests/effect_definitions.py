@@ -26,7 +26,10 @@ def scatter(x, seed, time, multiplier):
     return (random >> 16) + ((128 + (random >> 9 & 127)) * time >> 7) & 0xFFFF
 
 
-def noise(position, cell_y, part_y, multiplier):
+def noise(position, y, multiplier):
+    cell_y, part = y >> 16, y >> 2 & 0x3FFF
+    part_y = (part * part >> 14) * (3 * 16384 - 2 * part) >> 13
+
     def column(x):
         upper, lower = (hashed(y % 256 << 8 | x % 256, multiplier) >> 16 for y in (cell_y, cell_y + 1))
         return upper + ((lower - upper) * part_y >> 15)

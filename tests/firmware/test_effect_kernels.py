@@ -44,7 +44,7 @@ def flat(rows):
 @given(st.integers(1, 9), st.integers(0, 16000), signed, signed)
 def test_ramp(cpu, count, x, step, start):
     plane = cpu.plane([0] * count)
-    cpu.ramp(plane, cpu.job(count, x, step), start)
+    cpu.ramp(plane, cpu.job(count, x), start, step)
     assert list(plane) == [*definitions.ramp(count, x, step, start), GUARD]
 
 
@@ -65,16 +65,16 @@ def test_shape(cpu, levels, zero, gain):
 @given(st.integers(1, 9), st.integers(0, 16000), st.integers(0, 2**29), st.integers(0, 2**24 - 1), word)
 def test_scatter(cpu, count, x, seed, time, multiplier):
     plane = cpu.plane([0] * count)
-    cpu.scatter(plane, cpu.job(count, x, seed), time, multiplier)
+    cpu.scatter(plane, cpu.job(count, x, multiplier), time, seed)
     assert list(plane) == [*(definitions.scatter(x + i, seed, time, multiplier) for i in range(count)), GUARD]
 
 
 @settings(max_examples=150)
-@given(st.integers(1, 30), st.integers(0, 16000), cell_steps, signed, st.integers(0, 255), st.integers(0, 32767), word)
-def test_noise(cpu, count, x, step, start, cell_y, part_y, multiplier):
+@given(st.integers(1, 30), st.integers(0, 16000), cell_steps, signed, signed, word)
+def test_noise(cpu, count, x, step, start, y, multiplier):
     plane = cpu.plane([0] * count)
-    cpu.noise(plane, cpu.job(count, x, step, cell_y, part_y), start, multiplier)
-    expected = [definitions.noise(start + (x + i) * step, cell_y, part_y, multiplier) for i in range(count)]
+    cpu.noise(plane, cpu.job(count, x, multiplier, y), start, step)
+    expected = [definitions.noise(start + (x + i) * step, y, multiplier) for i in range(count)]
     assert list(plane) == [*expected, GUARD]
 
 
@@ -87,8 +87,8 @@ def palette_table(cpu, entries):
 
 @given(values, palettes)
 def test_paint(cpu, tones, entries):
-    rgb = cpu.plane([0] * 3 * len(tones))
-    cpu.paint(rgb, len(tones), palette_table(cpu, entries), cpu.plane(tones))
+    rgb, table = cpu.plane([0] * 3 * len(tones)), palette_table(cpu, entries)
+    cpu.paint(cpu.plane(tones), cpu.job(len(tones), 0, 0, 0, cpu.address(rgb), cpu.address(table)))
     assert list(rgb) == [*flat(definitions.paint(tone, entries) for tone in tones), GUARD]
 
 
@@ -98,7 +98,7 @@ def test_paint(cpu, tones, entries):
 def test_gradient(cpu, before, count, x, step, start, entries):
     """With one value `before` it, the row is not on a word boundary."""
     rgb, table = cpu.plane([GUARD] * before + [0] * 3 * count), palette_table(cpu, entries)
-    cpu.gradient(cpu.job(count, x, 0, 0, 0, cpu.address(rgb) + 2 * before, cpu.address(table)), start, step)
+    cpu.gradient(cpu.job(count, x, 0, 0, cpu.address(rgb) + 2 * before, cpu.address(table)), start, step)
     tones = definitions.ramp(count, x, step, start)
     assert list(rgb) == [GUARD] * before + [*flat(definitions.paint(tone, entries) for tone in tones), GUARD]
 
@@ -106,7 +106,7 @@ def test_gradient(cpu, before, count, x, step, start, entries):
 @given(pixels, st.lists(value, min_size=8, max_size=8))
 def test_dim(cpu, rgb, levels):
     target = cpu.plane(flat(rgb))
-    cpu.dim(target, len(rgb), cpu.plane(levels))
+    cpu.dim(cpu.plane(levels), cpu.job(len(rgb), 0, 0, 0, cpu.address(target)))
     expected = [definitions.dim(one, level) for pixel, level in zip(rgb, levels, strict=False) for one in pixel]
     assert list(target) == [*expected, GUARD]
 

@@ -9,6 +9,7 @@ from piolux import text
 from piolux.effects import KEYS
 from piolux.effects.row import TURN
 from piolux.hw.memory import job
+from piolux.kernels.paint import dim, gradient
 from piolux.kernels.stencil import stencil
 from piolux.modules import unload
 
@@ -91,8 +92,8 @@ class Banner:
         values[3], values[4], values[5] = scale, along // scale, scale - along % scale
         stencil(row.level, columns, values)
         step = TURN // 2 // length  # The palette's sweep, from the first letter to the last.
-        row.gradient((along - row.x) % (2 * length) * step, step)
-        row.dim()
+        gradient(row.span, (along - row.x) % (2 * length) * step, step)
+        dim(row.level, row.span)
 
     def _left(self, fx: "Effect", width: int, length: int, scale: int) -> int:
         """The x of the text's left edge. Scrolling text begins in the middle, so that it shows at once."""

@@ -1,4 +1,8 @@
-"""What an effect draws on. docs/effects.md describes each operation."""
+"""What an effect draws on. docs/effects.md describes each operation.
+
+The operations check their arguments, for users' own effects. The built-in effects call the kernels directly,
+because a method costs six times as much as the kernel's call, and as much as the kernel takes for 300 pixels.
+"""
 
 from micropython import const
 
@@ -16,7 +20,13 @@ if TYPE_CHECKING:
 
 TURN = 1 << 24  # Once through a palette, or through an effect's cycle.
 WRAP = TURN - 1
+TOP = 65536  # Of a plane's range.
+NOISE_Y = 3  # Words of the span, which kernels/fields.py describes.
+_COUNT = const(0)
+_X = const(1)
+_RGB = const(4)
 _HASH = const(0x2C1B3C6D)
+_MAX_GAIN = const(32767)
 _tiling = job((0, 0, 0))
 
 
@@ -32,6 +42,7 @@ class Canvas:
 class Row:
     """`count` pixels from (`x`, `y`) of a zone `width` by `height`. `step` is a TURN per feature size.
 
+    `diagonal` is y steps, which makes a pattern run diagonally over a matrix. `span` is for the kernels.
     One object serves all the rows of a zone: the show moves it from piece to piece.
     """
 
@@ -41,15 +52,16 @@ class Row:
         self.fx, self.width, self.height = fx, width, height
         self.step = TURN // (fx.size or width)
         self.tone, self.level = canvas.tone, canvas.level
-        self._span = job((0, 0, 0, 0, 0, 0, addressof(fx.palette)))
+        self.span = job((0, 0, _HASH, 0, 0, addressof(fx.palette)))
         # Set here, because a new attribute would allocate while the heap is locked.
         self.piece = self.rgb = self.placement = None  # type: ignore[assignment]
-        self.x = self.y = self.count = 0
+        self.x = self.y = self.count = self.diagonal = 0
 
     def move(self, piece: "Piece") -> None:
         _, self.x, self.y, self.count, self.rgb, self.placement = self.piece = piece  # type: ignore[assignment]
-        span = self._span
-        span[0], span[1], span[5] = self.count, self.x, addressof(self.rgb)
+        self.diagonal = (self.y * (self.step >> 8) & 0xFFFF) << 8  # In steps that stay within a small integer.
+        span = self.span
+        span[_COUNT], span[_X], span[_RGB] = self.count, self.x, addressof(self.rgb)
 
     def _own(self, plane: "array") -> "array":
         """A kernel would write to whatever it is given."""
@@ -58,35 +70,33 @@ class Row:
         return plane
 
     def gradient(self, start: int, step: int) -> None:
-        gradient(self._span, start, step)
+        gradient(self.span, start, step)
 
     def ramp(self, plane: "array", start: int, step: int) -> None:
-        self._span[2] = step
-        fields.ramp(self._own(plane), self._span, start)
+        fields.ramp(self._own(plane), self.span, start, step)
 
     def noise(self, plane: "array", start: int, step: int, y: int) -> None:
-        span, part = self._span, y >> 2 & 0x3FFF
-        span[2], span[3], span[4] = step, y >> 16 & 255, (part * part >> 14) * (49152 - 2 * part) >> 13
-        fields.noise(self._own(plane), span, start, _HASH)
+        self.span[NOISE_Y] = y & WRAP
+        fields.noise(self._own(plane), self.span, start, step)
 
     def scatter(self, plane: "array", time: int, seed: int = 0) -> None:
-        self._span[2] = (self.y << 16) + (seed << 24)
-        fields.scatter(self._own(plane), self._span, time, _HASH)
+        fields.scatter(self._own(plane), self.span, time, (self.y << 16) + (seed << 24))
 
     def bell(self, plane: "array") -> None:
         fields.bell(self._own(plane), self.count)
 
     def shape(self, plane: "array", zero: int, gain: int) -> None:
-        fields.shape(self._own(plane), self.count, zero, max(-32767, min(32767, gain)))
+        held = _MAX_GAIN if gain > _MAX_GAIN else -_MAX_GAIN if gain < -_MAX_GAIN else gain
+        fields.shape(self._own(plane), self.count, zero, held)
 
     def mix(self, plane: "array", other: "array", amount: int = 16384) -> None:
         frames.mix(self._own(plane), self._own(other), self.count, amount)
 
     def paint(self) -> None:
-        paint(self.rgb, self.count, self.fx.palette, self.tone)
+        paint(self.tone, self.span)
 
     def dim(self) -> None:
-        dim(self.rgb, self.count, self.level)
+        dim(self.level, self.span)
 
     def tile(self, pattern: "array") -> None:
         pixels, values = len(pattern) // 3, _tiling

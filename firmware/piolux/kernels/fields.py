@@ -1,6 +1,7 @@
 """Kernels that fill or bend a plane: one 16-bit value per pixel of a row.
 
-A span is the row's pixel count, the x of its first pixel, and a step per pixel.
+A span describes the row in six words: its pixel count, the x of its first pixel, the multiplier of the hash,
+the y of the next noise, and the addresses of its RGB pixels and its palette.
 """
 
 import micropython
@@ -10,14 +11,11 @@ _CMP_R0_R12 = const(0x4560)
 _UXTB_R6_R6 = const(0xB2F6)
 _UXTH_R4_R2 = const(0xB294)
 _UXTH_R5_R5 = const(0xB2AD)
-_LDR_R1_SP_0 = const(0x9900)  # ldr r1, [sp, 0]
-_LDR_R3_SP_4 = const(0x9B01)  # ldr r3, [sp, 4]
 
 
 @micropython.asm_thumb
-def ramp(r0, r1, r2):
-    # ramp(plane, span, start): bits 23-8 of start + x * step.
-    ldr(r3, [r1, 8])
+def ramp(r0, r1, r2, r3):
+    # ramp(plane, span, start, step): bits 23-8 of start + x * step.
     ldr(r4, [r1, 4])
     mul(r4, r3)
     add(r2, r2, r4)
@@ -76,11 +74,11 @@ def shape(r0, r1, r2, r3):
 
 @micropython.asm_thumb
 def scatter(r0, r1, r2, r3):
-    # scatter(plane, span, time, multiplier): each pixel runs through the range at its own phase and at
-    # 1 to 2 times the pace of `time`. The span's step is the seed.
+    # scatter(plane, span, time, seed): each pixel runs through the range at its own phase and at
+    # 1 to 2 times the pace of `time`.
     ldr(r4, [r1, 4])
-    ldr(r5, [r1, 8])
-    add(r4, r4, r5)
+    add(r4, r4, r3)
+    ldr(r3, [r1, 8])
     ldr(r1, [r1, 0])
     label(pixel)
     mov(r5, r4)
@@ -104,18 +102,33 @@ def scatter(r0, r1, r2, r3):
 
 @micropython.asm_thumb
 def noise(r0, r1, r2, r3):
-    # noise(plane, span, start, multiplier): smooth value noise along start + x * step, in 8.16 bits of a
-    # lattice that repeats after 256. Words 3 and 4 of the span are y's cell and its eased part of 32768.
-    # The lattice is hashed only where the row enters a new cell of it.
-    push({r1, r3})
+    # noise(plane, span, start, step): smooth value noise along start + x * step, at the span's y. Both are
+    # in 8.16 bits of a lattice that repeats after 256. It is hashed only where the row enters a new cell.
     ldr(r4, [r1, 0])
     lsl(r4, r4, 1)
     add(r4, r4, r0)
-    mov(r12, r4)
+    mov(r12, r4)  # r12: the end of the plane
     ldr(r4, [r1, 4])
-    ldr(r5, [r1, 8])
-    mul(r4, r5)
+    mul(r4, r3)
     add(r2, r2, r4)  # r2: position
+    ldr(r5, [r1, 12])
+    lsl(r6, r5, 16)
+    lsr(r6, r6, 18)  # t: how far y is into its cell, of 16384
+    mov(r4, 3)
+    lsl(r4, r4, 14)
+    sub(r4, r4, r6)
+    sub(r4, r4, r6)
+    mul(r6, r6)
+    lsr(r6, r6, 14)
+    mul(r6, r4)
+    lsr(r6, r6, 13)  # t * t * (3 - 2 * t), of 32768
+    lsl(r5, r5, 8)
+    lsr(r5, r5, 24)
+    lsl(r5, r5, 8)
+    ldr(r4, [r1, 8])
+    push({r3, r4, r5, r6})  # The step, the multiplier, 256 times y's cell, and y's eased part.
+    mov(r1, r13)
+    mov(r3, r4)
 
     label(any_cell)
     lsr(r7, r2, 16)
@@ -126,7 +139,7 @@ def noise(r0, r1, r2, r3):
     mov(r7, r4)  # r7: the noise at the cell's left
     bl(column)
     sub(r6, r4, r7)  # r6: its rise across the cell
-    ldr(r1, [r1, 8])  # r1: step
+    ldr(r1, [r1, 0])  # r1: step
     lsr(r3, r2, 16)  # r3: cell
     label(pixel)
     data(2, _UXTH_R4_R2)  # t
@@ -152,16 +165,15 @@ def noise(r0, r1, r2, r3):
     add(r6, r6, r7)
     mov(r7, r4)
     mov(r4, r6)
-    data(2, _LDR_R1_SP_0)
-    data(2, _LDR_R3_SP_4)
+    mov(r1, r13)
+    ldr(r3, [r1, 4])
     cmp(r5, 1)
     beq(next_cell)
     b(any_cell)
 
     label(column)  # r4 = the noise in lattice column r6, between y's cell and the next
     data(2, _UXTB_R6_R6)
-    ldr(r4, [r1, 12])
-    lsl(r4, r4, 8)
+    ldr(r4, [r1, 8])
     add(r4, r4, r6)
     mov(r5, r4)
     add(r5, 128)
@@ -178,10 +190,10 @@ def noise(r0, r1, r2, r3):
     mul(r5, r3)
     lsr(r5, r5, 16)
     sub(r5, r5, r4)
-    ldr(r6, [r1, 16])
+    ldr(r6, [r1, 12])
     mul(r5, r6)
     asr(r5, r5, 15)
     add(r4, r4, r5)
     bx(lr)
     label(done)
-    pop({r1, r3})
+    pop({r3, r4, r5, r6})

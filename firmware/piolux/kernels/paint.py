@@ -2,6 +2,7 @@
 
 A palette has 64 entries of four words: red and green packed as halves, their change per 1/256 of an
 entry packed the same way, then blue and its change. One multiplication so blends two colours.
+fields.py describes the span, which says where the pixels and the palette are.
 """
 
 import micropython
@@ -15,8 +16,12 @@ _LEAST_FOR_PAIRS = const(8)  # Pixels.
 
 
 @micropython.asm_thumb
-def paint(r0, r1, r2, r3):
-    # paint(rgb, count, palette, plane): the palette's colour at each value of the plane.
+def paint(r0, r1):
+    # paint(plane, span): the palette's colour at each value of the plane.
+    mov(r3, r0)
+    ldr(r0, [r1, 16])
+    ldr(r2, [r1, 20])
+    ldr(r1, [r1, 0])
     label(pixel)
     ldrh(r5, [r3, 0])
     lsr(r4, r5, 10)
@@ -42,8 +47,7 @@ def paint(r0, r1, r2, r3):
 
 @micropython.asm_thumb
 def gradient(r0, r1, r2):
-    # gradient(span, start, step): `ramp` and `paint` in one. Words 5 and 6 of the span are the addresses
-    # of the RGB pixels and the palette.
+    # gradient(span, start, step): `ramp` and `paint` in one.
     # A step of less than one entry forwards takes the quick way: two pixels at a time, from a word
     # boundary, with the entry kept in registers. The plain way paints what is left, and any other step.
     ldr(r3, [r0, 4])
@@ -52,8 +56,8 @@ def gradient(r0, r1, r2):
     lsl(r1, r1, 8)  # r1: position, wrapping at 32 bits
     lsl(r2, r2, 8)
     ldr(r4, [r0, 0])
-    ldr(r3, [r0, 24])
-    ldr(r0, [r0, 20])
+    ldr(r3, [r0, 20])
+    ldr(r0, [r0, 16])
     mov(r5, 6)
     mul(r5, r4)
     add(r5, r5, r0)
@@ -178,8 +182,11 @@ def gradient(r0, r1, r2):
 
 
 @micropython.asm_thumb
-def dim(r0, r1, r2):
-    # dim(rgb, count, plane): scale each pixel by its value in the plane; 65535 leaves it as it is.
+def dim(r0, r1):
+    # dim(plane, span): scale each pixel by its value in the plane; 65535 leaves it as it is.
+    mov(r2, r0)
+    ldr(r0, [r1, 16])
+    ldr(r1, [r1, 0])
     label(pixel)
     ldrh(r3, [r2, 0])
     add(r3, 1)
