@@ -24,7 +24,7 @@ amounts = st.sampled_from([0, 32768]) | st.integers(0, 32768)
 def cpu():
     ram = Ram(Chip())
     code = {}
-    for name in ("bits", "colour", "frames", "gather", "lead", "moves", "peaks", "planes"):
+    for name in ("bits", "blend", "colour", "frames", "gather", "lead", "moves", "peaks", "planes"):
         code |= thumb_code(resources.PACKAGE / "kernels" / f"{name}.py")
     return SimpleNamespace(
         **{name: ram.function(machine_code) for name, machine_code in code.items()},
@@ -129,8 +129,11 @@ def test_place(cpu, channels, rgb, reverse, extract, cool, warm):
 def test_blend(cpu, pairs, amount):
     goal, origin = zip(*pairs, strict=True)
     target = cpu.plane(goal)
-    cpu.blend(target, cpu.plane(origin), len(pairs), amount)
+    cpu.blend_halves(target, cpu.plane(origin), len(pairs), amount)
     assert list(target) == [*definitions.blend(goal, origin, amount), GUARD]
+    target, origin = cpu.plane(goal), [one >> 8 for one in origin]
+    cpu.blend_bytes(target, cpu.array("B", origin), len(pairs), amount)
+    assert list(target) == [*definitions.blend(goal, [257 * one for one in origin], amount), GUARD]
 
 
 def test_narrow_rounds_every_value(cpu):

@@ -1,18 +1,25 @@
-"""What the planner accepts must run: configs at its RAM limit, on the real image."""
+"""What the budget accepts must work together, in any order: configs at its limit, on the real image."""
 
 import bisect
+import random
+import re
 
 import pytest
 
+import released_budget
 from fseq_files import encode, stored
 from piolux.chips.spec import ConfigError
-from piolux_host.bundling import additions
+from piolux.config.plan import Plan
+from piolux.effects import EFFECTS
 from piolux_host.config import installation
+from piolux_host.senders.usb import tpm2
 from rig import output
 
+PINS = [*range(23), 26]
 
-def strips(chip, pins, **keys):
-    return lambda pixels: {"output": [output(f"o{pin}", chip, pin, pixels=pixels, **keys) for pin in pins]}
+
+def strips(chip, count, **keys):
+    return lambda pixels: {"output": [output(f"o{at}", chip, PINS[at], pixels=pixels, **keys) for at in range(count)]}
 
 
 def every_kind(pixels):
@@ -31,120 +38,254 @@ def long_show(pixels):
     segments.append({"name": "wall", "parts": [{"output": "o1", "pixels": 256}], "width": 8, "serpentine": True})
     commands = [f"effect s{at} chase speed=50" for at in range(4)] + ["effect wall plasma"]
     presets = [{"name": f"p{at}", "commands": commands} for at in range(16)]
-    return strips("ws2812b", range(4))(max(256, pixels)) | {"segment": segments, "preset": presets}
+    return strips("ws2812b", 4)(max(256, pixels)) | {"segment": segments, "preset": presets}
 
 
-SHAPES = {
-    "one strip": strips("ws2812b", [0]),
-    "8 RGBW strips": strips("sm16714pht", range(8)),
-    "24 strips": strips("ws2812b", [*range(23), 26]),
+def mapped(pixels):
+    wall = {"name": "wall", "parts": [{"output": "o1", "pixels": 1024}], "width": 32, "wiring": "columns"}
+    return strips("ws2812b", 2)(max(1024, pixels)) | {"segment": [wall], "stream": {"outputs": ["o0", "wall"]}}
+
+
+RELEASED_SHAPES = {
+    "one strip": strips("ws2812b", 1),
+    "8 RGBW strips": strips("sm16714pht", 8),
+    "8 strips of 16 bits": strips("sm16705pd", 8),
+    "24 strips": strips("ws2812b", 24),
     "every kind and DMX input": every_kind,
     "segments and presets": long_show,
 }
+SHAPES = RELEASED_SHAPES | {"a map": mapped}
 
 
-def at_the_limit(shape, spare_bytes_a_channel=0):
-    def config(pixels):
-        return SHAPES[shape](pixels) | {"gamma": 2.2, "startup": "effect all rainbow"}
+def largest(shape, fits, **keys):
+    """The config of this shape with the most pixels for which `fits(site)`."""
 
     def refused(pixels):
         try:
-            site = installation.check(config(pixels))
+            return not fits(installation.check(SHAPES[shape](pixels) | keys))
         except ConfigError as error:
             assert "bytes of RAM" in str(error)
             return True
-        spare = spare_bytes_a_channel * sum(spec.channels for spec in site.config.outputs)
-        return site.plan.ram + spare > site.board.facts["ram_bytes"]
 
-    return config(bisect.bisect_left(range(16384), True, lo=1, key=refused) - 1)
+    return SHAPES[shape](bisect.bisect_left(range(16384), True, lo=1, key=refused) - 1) | keys
+
+
+def released_limit(shape, board="pico"):
+    """By the old estimate alone, so it is planned for a board with more RAM."""
+
+    def fits(site):
+        return released_budget.needed(site.config, site.plan.banks) <= released_budget.LIMITS[board]
+
+    return largest(shape, fits, board="pico2", clock_mhz=125) | {"board": board}
+
+
+def budget_of(config, sequences=(), version=()):
+    site = installation.check(config)
+    return Plan(site.config, site.board.facts, site.plan.hz, sequences, version).budget
+
+
+@pytest.mark.parametrize("board", ["pico", "pico_w"])
+@pytest.mark.parametrize("shape", RELEASED_SHAPES)
+def test_what_the_release_accepted_is_still_accepted_with_its_widest_sequence(shape, board):
+    config = released_limit(shape, board)
+    site = installation.check(config)
+    width = min(released_budget.widest_sequence(site.config, site.plan.banks), site.config.input_bytes([]))
+    assert budget_of(config, [width]).sequence_bytes == width
+
+
+def test_a_refusal_names_what_takes_the_ram():
+    presets = [{"name": f"p{at}", "commands": ["fill o0 0"] * 40} for at in range(60)]
+    with pytest.raises(ConfigError, match=r"RAM \(\d+ for presets and playlists, \d+ for pixels\).*`preset save`"):
+        installation.check(strips("ws2812b", 1)(30) | {"preset": presets, "board": "pico_w"})
+    with pytest.raises(ConfigError, match=r"RAM \(\d+ for pixels.*use fewer pixels"):
+        installation.check(strips("ws2812b", 16)(2000))
+
+
+def test_the_budget_knows_the_board_and_the_micropython_version():
+    config = largest("one strip", lambda site: True)
+    assert budget_of(config, version=(1, 25)).notes == budget_of(config).notes != []
+    with pytest.raises(ConfigError, match=r"MicroPython 1\.29 has"):
+        budget_of(config, version=(1, 29, 0))
+    with pytest.raises(ConfigError, match="Pico W"):
+        budget_of(config | {"board": "pico_w"})
 
 
 def test_matrices_count_once_where_they_overlap_and_each_where_they_do_not():
     def ram(*outputs):
         segments = [{"name": f"m{at}", "parts": [name], "width": 8} for at, name in enumerate(outputs)]
-        return installation.check(strips("ws2812b", [0, 1])(256) | {"segment": segments}).plan.ram
+        return budget_of(strips("ws2812b", 2)(256) | {"segment": segments}).needed
 
     assert ram("o0", "o0") - ram("o0") < 500
-    assert ram("o0", "o1") - ram("o0") > 32 * 224  # A row takes 224 bytes on the board.
+    assert ram("o0", "o1") - ram("o0") > 32 * 100  # A row takes up to 100 bytes on the board.
+
+
+@pytest.mark.parametrize("board", ["pico", "pico_w", "w5500_evb_pico"])
+def test_the_heap_in_a_board_file_is_that_of_its_image(boot, board):
+    config = strips("ws2812b", 1)(1) | {"board": board}
+    site = installation.check(config)
+    if not site.board.local_image():
+        pytest.skip(f"the image of the {site.board.title} is not in the image cache")
+    printed = boot(config, "micropython").board.execute("import gc; print(gc.mem_free() + gc.mem_alloc())")
+    assert int(printed) == site.board.facts["heap_bytes"]
+
+
+def look(rig, name="o0"):
+    """The first pixel of an output, from the wire."""
+    rig.wires.recording = True
+    rig.wires.clear()
+    rig.ok("brightness 100")
+    rig.board.run(20 + 3.2 * rig.installation.plan.banks[0].frame_us / 1000)
+    rig.wires.recording = False
+    return rig.frames(name)[-1, 0, :3].tolist()
+
+
+def stream(rig, data):
+    rig.board.send(tpm2(data))
+    rig.board.run_until(lambda: not rig.board.usb.unsent, 2000, 5)
+    rig.board.run(20)
+
+
+def test_16_x_500_runs_a_stream_a_sequence_and_cross_fades_over_all_channels(boot, image):
+    config = strips("ws2812b", 16)(500) | {"stream": {"timeout": 0.2}}
+    assert budget_of(config, [24_000]).notes == []
+    rig = boot(config, "micropython", stored(x=encode([[40] * 24_000, [40] * 23_999 + [41]])))
+    rig.wires.recording = False
+    rig.ok("fill all 200", "set o15 0 240 0 0", "preset save still", "preset x 20")
+    rig.board.run(40)
+    rig.board.chip.skip(10_000)
+    assert look(rig, "o15") == pytest.approx([140, 20, 20], abs=4)
+    stream(rig, bytes([9]) * 24_000)
+    assert look(rig, "o15") == [9, 9, 9]
+    rig.board.run(200)
+    assert look(rig, "o15") == [40, 40, 40]
+    rig.ok("preset still 20")
+    rig.board.run(40)
+    rig.board.chip.skip(10_000)
+    assert look(rig, "o15") == pytest.approx([140, 20, 20], abs=4)
+    stream(rig, bytes([7]) * 24_000)
+    rig.board.run(200)
+    assert look(rig, "o15") == [240, 0, 0]
+    status = rig.ok("status")
+    assert "2 TPM2 frames, 0 dropped" in status and "faults: none" in status
+
+
+def test_24_x_300_cross_fades_between_effects(boot, image):
+    rig = boot(strips("ws2812b", 24)(300), "micropython")
+    rig.wires.recording = False
+    rig.ok("effect all cycle color=blue", "preset save blue", "effect all cycle color=red", "preset blue 20")
+    rig.board.run(40)
+    rig.board.chip.skip(5000)
+    assert look(rig, "o23") == pytest.approx([191, 0, 64], abs=4)
+    assert "faults: none" in rig.ok("status")
 
 
 def test_the_most_pixels_that_the_host_accepts_start_on_the_board(boot, image):
-    rig = boot(at_the_limit("8 RGBW strips"), "micropython")
+    rig = boot(largest("8 RGBW strips", lambda site: True, startup="effect all rainbow"), "micropython")
     status = rig.ok("status")
     assert "faults: none" in status and status.count("effect rainbow") == 8
-    free, threshold = map(
-        int, rig.board.execute("import gc; gc.collect(); print(gc.mem_free(), gc.threshold())").split()
-    )
+    assert "note: there is no RAM for cross-fades" in status
+    printed = rig.board.execute("import gc; gc.collect(); print(gc.mem_free(), gc.threshold())")
+    free, threshold = map(int, printed.split())
     assert free >= 16 * 1024
     assert threshold == -1  # Or a sequence or stream would pause for a collection every few seconds.
 
 
-@pytest.mark.long
-@pytest.mark.parametrize("shape", SHAPES)
-def test_a_full_heap_stores_and_restores_a_show(boot, image, shape):
-    rig = boot(at_the_limit(shape), "micropython")
+def test_an_effect_that_interns_past_1260_names_leaves_the_rest_working(boot, image):
+    """There MicroPython needs one block of 7.7 KB for its table of names."""
+    names = "".join(f"def f{at}():\n return ({', '.join(f'n{at}_{n}' for n in range(20))})\n" for at in range(2))
+    files = {
+        f"/effects/e{file}.py": (
+            names.replace("(n", f"(m{file}").replace(", n", f", m{file}") + "def draw(row, fx): row.gradient(0, 0)"
+        ).encode()
+        for file in range(20)
+    }
+    rig = boot(strips("ws2812b", 24)(300), "micropython", files)
     rig.wires.recording = False
-    top = 65535 if rig.specs["o0"].bits == 16 else 255
-    marked = [top, 0, top] + [0] * (rig.specs["o0"].colours - 3)
-    rig.ok("effect all fire", "preset save fire", "fill all blue", f"set o0 1 {' '.join(map(str, marked))}")
-    rig.ok("preset save still", "playlist save p still:60 fire:60", "playlist p", "save")
+    rig.ok(*[f"effect all e{file}" for file in range(20)])
+    rig.ok("preset save a", "effect all fire", "preset a 0.01", "help", "save", "fill all 5")
+    assert look(rig) == [5, 5, 5] and "faults: none" in rig.ok("status")
+    printed = rig.board.execute("import micropython; micropython.qstr_info()")
+    assert int(re.search(r"n_qstr=(\d+)", printed)[1]) > 1260
+
+
+def use_everything(rig, budget, steps, seed=1):
+    """Commands, streams and a sequence in a seeded order. Each must succeed."""
+    chance, config = random.Random(seed), rig.installation.config
+    zones = [spec.name for spec in config.outputs] + [zone.name for zone in config.segments]
+    fade = "0.05" if budget.fades else "0"
+
+    def effects_everywhere():
+        for name in zones:
+            rig.ok(f"effect {name} {chance.choice(list(EFFECTS))}")
+
+    actions = [
+        effects_everywhere,
+        lambda: rig.ok(f"effect all {chance.choice(list(EFFECTS))}"),
+        lambda: rig.ok(f"fill {chance.choice(zones)} blue", "set o0 1 red"),
+        lambda: rig.ok(f"preset save {chance.choice('ab')}"),
+        lambda: rig.ok(f"preset {chance.choice(['a', 'b', *config.presets])} {fade}"),
+        lambda: rig.ok(f"playlist save p a:60:{fade} b:60:{fade}", "playlist p", "next"),
+        lambda: rig.ok("help", "help fire", "status", "time", "off 0.01", "on", "save"),
+        lambda: rig.ok("reload", "status"),
+    ]
+    if rig.specs["o0"].gain:
+        actions.append(lambda: rig.ok(f"gain o0 {chance.randrange(8)}"))
+    if budget.stream_bytes:
+        actions.append(lambda: stream(rig, bytes([9]) * min(65_535, budget.stream_bytes)))
+    if budget.sequence_bytes:
+        actions.append(lambda: rig.ok(f"preset x {fade}"))
+    rig.wires.recording = False
+    effects_everywhere()
+    rig.ok("preset save a")
+    effects_everywhere()
+    rig.ok("preset save b")
+    for action in chance.sample(actions, len(actions)) + chance.choices(actions, k=steps):
+        action()
+        rig.board.run(30)
+        status = rig.ok("status")
+        assert "faults: none" in status and "without RAM" not in status, status
+
+
+def survives_a_power_cycle(rig):
+    top = (1 << rig.specs["o0"].bits) - 1
+    rig.ok("fill all blue", "set o0 0 red", "preset save a", "playlist save p a:60", "playlist p", "save")
     rig.power_cycle()
-    for _ in range(3):
-        rig.ok("playlist p", "next", "next", "help", "preset fire", *["preset p0"] * (shape == "segments and presets"))
-        status = rig.ok("preset still", "status")
-        assert "faults: none" in status and "o0: " in status
-    # A cross-fade would need two more bytes a channel.
-    assert "too little RAM for a cross-fade" in rig.ok("preset fire", "preset still 2", "status")
-    rig.wires.recording = True
-    rig.wires.clear()
-    rig.ok("brightness 100")
-    first, second = rig.lit("o0")[:2]
-    assert (first[:3], second) == ([0, 0, top], marked)
+    assert look(rig) == [top, 0, 0] and "faults: none" in rig.ok("status")
+
+
+def all_features(site):
+    width = site.config.input_bytes([])
+    return not Plan(site.config, site.board.facts, site.plan.hz, [width]).budget.notes
 
 
 @pytest.mark.long
-def test_cross_fades_keep_finding_room_where_the_config_leaves_it(boot, image):
-    """Two bytes a channel, and here the rows and 2 KB come to another half."""
-    rig = boot(at_the_limit("8 RGBW strips", 2.5), "micropython")
-    rig.wires.recording = False
-    rig.ok("preset save a", "effect all fire", "preset save b", "fill all blue", "effect o3 chase", "preset save c")
-    for name in "abcacbabcbac":
-        rig.ok(f"preset {name} 0.03")
-        rig.board.run(120)
-    assert "faults: none" in rig.ok("status")
-
-
-def plays(rig):
-    assert "faults: none" in rig.ok("status")
-    rig.wires.recording = True
-    rig.wires.clear()
-    rig.ok("brightness 100")
-    lit = rig.lit("o0")[0]
-    rig.wires.recording = False
-    return lit == [7, 7, 7]
-
-
-def with_the_widest_sequence(boot, pixels, alone, startup):
-    config = strips("ws2812b", range(16))(pixels) | {"gamma": 1.0, "startup": startup}
-    channels = additions.sequence_channels(installation.check(config))[alone]
-    rig = boot(config, "micropython", stored(x=encode([[7] * channels])))
-    rig.wires.recording = False
-    return rig
+@pytest.mark.parametrize(
+    "shape, limit, board",
+    [(shape, limit, "pico") for shape in SHAPES for limit in ("most pixels", "all features")]
+    + [(shape, "released", "pico") for shape in RELEASED_SHAPES]
+    + [("8 RGBW strips", limit, "pico_w") for limit in ("most pixels", "all features", "released")],
+)
+def test_everything_works_together_at_the_limit(boot, image, shape, limit, board):
+    if limit == "released":
+        config = released_limit(shape, board)
+    else:
+        config = largest(shape, all_features if limit == "all features" else lambda site: True, board=board)
+    site = installation.check(config)
+    if not site.board.local_image():
+        pytest.skip(f"the image of the {site.board.title} is not in the image cache")
+    width = site.config.input_bytes([]) if limit == "all features" else 300
+    budget = budget_of(config, [width])
+    rig = boot(
+        config | {"stream": config.get("stream", {}) | {"timeout": 0.05}},
+        "micropython",
+        stored(x=encode([[7] * width])),
+    )
+    use_everything(rig, budget, 6)
+    survives_a_power_cycle(rig)
 
 
 @pytest.mark.long
-def test_a_sequence_that_gets_no_warning_comes_back_in_a_playlist(boot, image):
-    rig = with_the_widest_sequence(boot, 440, False, "effect all rainbow")
-    rig.ok("preset save bow", "playlist save p bow:60 x:60", "playlist p", "save")
-    for _ in range(2):
-        rig.ok(*["next"] * 7)
-        assert plays(rig)
-        rig.power_cycle()
-
-
-@pytest.mark.long
-def test_the_widest_sequence_that_the_host_accepts_plays_and_is_saved(boot, image):
-    rig = with_the_widest_sequence(boot, 500, True, "play x")
-    rig.ok("play x", "save")
-    rig.power_cycle()
-    assert plays(rig)
+def test_16_x_500_stays_whole_through_a_long_mix_of_everything(boot, image):
+    config = strips("ws2812b", 16)(500) | {"stream": {"timeout": 0.05}}
+    rig = boot(config, "micropython", stored(x=encode([[7] * 24_000])))
+    use_everything(rig, budget_of(config, [24_000]), 60, seed=2)

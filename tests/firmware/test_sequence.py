@@ -54,7 +54,9 @@ def check_playing(rig, command, frames, step_ms, count, name="a"):
 
 def sample(samples, name):
     source = Fseq(samples / f"{name}.fseq")
-    return list(source.frames()), source.step_ms, convert(source, 0, 21).content()
+    frames = list(source.frames())
+    content = convert(source, (np.frombuffer(frame[:21], np.uint8) for frame in frames), 1 << 20).content()
+    return frames, source.step_ms, content
 
 
 def test_it_loops_in_order_and_on_time(boot):

@@ -22,6 +22,7 @@ _INTERPRETER_IN_RAM = 12_288  # What MicroPython takes from the heap from 1.29 o
 _CORE = 85_000
 _FADE_CODE, _STREAM_CODE, _PLAYER_CODE, _ROUTE_CODE, _MAP_CODE = 2000, 10_000, 7000, 2000, 2000
 _NETWORK, _WEB, _SCHEDULE, _SECOND_PORT = 15_000, 20_000, 4000, 6000
+_DMX_INPUT, _TRANSCODER = 10_000, 15_000
 # Left free: for a command's words and reply, open files, palettes, and code that is loaded for a moment.
 _WORKING = 17_000
 
@@ -29,7 +30,7 @@ _WORKING = 17_000
 _OUTPUT, _SECTION, _SHADE_JOB, _OWN_LIMIT, _BANK, _GAMMA_TABLE = 600, 130, 40, 260, 1300, 2048
 _SEGMENT, _PART, _LAYER, _PIECE, _PLACED_PIECE, _ROUTE_STEP = 200, 40, 300, 56, 104, 36
 _ENTRY = 48  # A name, command or step, apart from its text.
-_SEQUENCE_PAGE = 1024
+_SEQUENCE_PAGE, _PACKET_BUFFERS = 1024, 2100
 _STREAM_SPARE = 4  # Senders round a frame up to whole pixels.
 
 _ADVICE = {
@@ -59,7 +60,7 @@ class Budget:
             ("pixels", _pixels(config, banks)),
             ("segments and matrices", _segments(config)),
             ("presets and playlists", _presets(config)),
-            ("DMX input", config.dmx_in.ram if config.dmx_in else 0),
+            ("DMX input", _dmx_input(config)),
             ("the network", _network(config)),
             ("the web page", _WEB if config.web else 0),
             ("the schedule", _SCHEDULE if config.schedule else 0),
@@ -101,12 +102,9 @@ class Budget:
             self.notes.append("there is no RAM for sequences of more than %d channels" % most)
         sequence = self.sequence_bytes and _SEQUENCE_PAGE + self.sequence_bytes
 
-        line = _scratch(config)
-        self.fades = self._grant(_FADE_CODE + frames + line + _fading(config))
+        self.fades = self._grant(_FADE_CODE + frames + _fading(config))
         fade = frames if self.fades else 0
-        if self.fades:
-            self.rooms.append((line, ("mix",)))
-        else:
+        if not self.fades:
             self.notes.append("there is no RAM for cross-fades, so presets cut in")
 
         wanted = config.input_bytes(config.stream_outputs) + _STREAM_SPARE
@@ -187,7 +185,6 @@ def _pictures(config: "Config") -> int:
 
 def _segments(config: "Config") -> int:
     size = sum([_SEGMENT + _PART * len(zone.runs) + 2 * len(zone.cells or ()) for zone in config.segments])
-    size += _routes(config, config.dmx_in.spec.outputs) if config.dmx_in else 0
     return size + _segment_layers(config) + _pictures(config) + (_MAP_CODE if _pictures(config) else 0)
 
 
@@ -203,11 +200,19 @@ def _routes(config: "Config", names: list[str]) -> int:
     return steps and _ROUTE_CODE + _ROUTE_STEP * steps
 
 
+def _dmx_input(config: "Config") -> int:
+    if not config.dmx_in:
+        return 0
+    spec = config.dmx_in.spec
+    return (_TRANSCODER if spec.settings else _DMX_INPUT) + 2 * spec.pairs + spec.size + _routes(config, spec.outputs)
+
+
 def _network(config: "Config") -> int:
     if not config.network:
         return 0
-    names = config.network.outputs
-    return _NETWORK + 2 * config.input_bytes(names) + _routes(config, names)
+    spec = config.network
+    buffers = 2 * spec.size + 16 * spec.universes + _PACKET_BUFFERS if spec.protocols else 0
+    return _NETWORK + buffers + _routes(config, spec.outputs)
 
 
 def _presets(config: "Config") -> int:

@@ -22,7 +22,6 @@ _SLOWEST = 0xFFFF  # The program must not get going before it has its count.
 # A slot is one to five pairs of pulses. This is 36 ms at worst, and about 60 ms of mixed levels.
 _BAUD_PER_PAIR = 61
 _LAST_POSITION = FIXTURE_BYTES // 4 - 1  # Its record of a command must fall within the slots kept.
-_CODE_BYTES = {"live": 12_500, "sm17500p": 21_000}  # Heap for code and objects, measured and rounded up.
 
 
 class DmxIn:
@@ -57,7 +56,6 @@ class DmxIn:
             output = _string_output(table, config, spec.outputs)
             spec.settings, spec.size = _settings(table, output, spec), FIXTURE_BYTES
             shape(output, spec.settings)
-        self.ram = 2 * spec.pairs + spec.size + _CODE_BYTES[mode]
 
     def dma_channels(self) -> int:
         return 2

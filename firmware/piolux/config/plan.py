@@ -3,6 +3,7 @@
 from piolux.chips.framing import framing
 from piolux.chips.spec import RZ
 from piolux.config.budget import Budget
+from piolux.modules import load
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -50,8 +51,8 @@ class Plan:
         self._config, self._sequences, self._version = config, sequences, version or board["micropython"]
         self._board = board
         self.hz = hz
-        if config.network and not board.get("network"):
-            raise config.network.origin.error("", "the %s has no network; is `board` right?" % board["title"])
+        if config.network:
+            load("piolux.config.network", "check_board")(config.network, board)
         self._check_pins()
         # A short lane costs as much RAM as the longest beside it, so part unequal lanes if need be.
         errors = []

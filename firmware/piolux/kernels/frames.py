@@ -46,27 +46,6 @@ def mix(r0, r1, r2, r3):
 
 
 @micropython.asm_thumb
-def blend(r0, r1, r2, r3):
-    # blend(target, origin, count, amount): each value becomes the point amount / 65536 of the way from the
-    # origin's to its own, rounded.
-    mov(r6, 128)
-    lsl(r6, r6, 8)
-    label(value)
-    ldrh(r4, [r0, 0])
-    ldrh(r5, [r1, 0])
-    sub(r4, r4, r5)
-    mul(r4, r3)
-    add(r4, r4, r6)
-    lsr(r4, r4, 16)
-    add(r4, r4, r5)
-    strh(r4, [r0, 0])
-    add(r0, 2)
-    add(r1, 2)
-    sub(r2, 1)
-    bne(value)
-
-
-@micropython.asm_thumb
 def place(r0, r1, r2):
     # place(frame, rgb, job): copy RGB pixels to pixels of 1, 3, 4 or 5 channels, in either direction.
     # One channel takes the mean of luma and the brightest colour: hues differ, and none is dark.

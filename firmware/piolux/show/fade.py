@@ -4,8 +4,8 @@ import time
 
 from micropython import const
 
-from piolux.kernels.frames import blend
-from piolux.kernels.moves import copy
+from piolux.hw.memory import addressof
+from piolux.kernels.blend import blend_bytes, blend_halves
 from piolux.show.layer import paint_layers
 
 TYPE_CHECKING = False
@@ -22,14 +22,15 @@ _WHOLE = const(65536)
 class Fade:
     """It notes what is showing when it is made, and mixes that into whatever shows after `begin`.
 
-    The old still pixels are in the room "fade". The room "mix" holds one section of the old picture.
+    The old picture is in the room "fade", at the depth of the outputs' frames.
     """
 
     def __init__(self, show: "Show", ms: int) -> None:
         self._show, self._whole_ms = show, ms
-        self._stills, self._line = show.rooms["fade"].buffer, show.rooms["mix"].buffer
+        self._picture = show.rooms["fade"].buffer
         self._origins: "dict[Section, Sequence[Any]]" = {}
-        self._moving = list(show.moving)
+        self._moving = show.moving
+        show.leaving = [layer.fx for layer in show.layers]
         self._begun_ms, self._amount = -1, 0
         self.paint = self._mix  # Bound once, since every section keeps it.
         self.done = False
@@ -41,7 +42,7 @@ class Fade:
                 else:  # A picture that is itself a mix cannot be drawn again, so it fades from where it stands.
                     show.paint_now(section)
                     self._origins[section] = ()
-                output.write(output.scratch, section.first, section.count, self._stills)
+                output.write(output.scratch, section.first, section.count, self._picture)
         show.fade = None
         show.rooms["fade"].user = self
 
@@ -62,6 +63,7 @@ class Fade:
         """End the fade, and show its goal."""
         show = self._show
         show.fade = show.rooms["fade"].user = None
+        show.leaving = []
         show.arrange()
         for output in show.outputs:
             output.bank.changed = True
@@ -82,14 +84,16 @@ class Fade:
             fx.advance(now_ms)
 
     def _mix(self, section: "Section", output: "Output") -> None:
-        pieces, whole = section.pieces, section.whole
-        values = section.count * output.spec.colours
-        output.read(output.scratch, section.first, section.count, self._stills)
-        section.pieces, section.whole = self._origins[section], True
-        try:
-            paint_layers(section, output)
-        finally:
-            section.pieces, section.whole = pieces, whole
-        copy(self._line, output.scratch, 2 * values)
+        pieces, whole, old = section.pieces, section.whole, self._origins[section]
+        if old:  # The old effects draw over the old still pixels.
+            output.read(output.scratch, section.first, section.count, self._picture)
+            section.pieces, section.whole = old, True
+            try:
+                paint_layers(section, output)
+            finally:
+                section.pieces, section.whole = pieces, whole
+            output.write(output.scratch, section.first, section.count, self._picture)
         paint_layers(section, output)
-        blend(output.scratch, self._line, values, self._amount)
+        origin = addressof(self._picture) + output.offset + section.first * output.size
+        blend = blend_halves if output.spec.bits > 8 else blend_bytes
+        blend(output.scratch, origin, section.count * output.spec.colours, self._amount)

@@ -48,6 +48,7 @@ class Show:
         self.feeds: "list[Any]" = []
         self.holders: "dict[Output, Any]" = {}
         self.fade: "Any" = None
+        self.leaving: "list[Effect]" = []
         self.kept: "set[Output]" = set()  # Whose still pixels wait in the room for that while a feed shows.
 
     def zones(self, word: str) -> list[Zone]:
@@ -71,7 +72,8 @@ class Show:
         return None
 
     def effects(self) -> "list[Effect]":
-        return list({layer.fx for layer in self.layers})
+        """Those that run, and those that are fading out. A new one can share their palettes."""
+        return list({layer.fx for layer in self.layers}) + self.leaving
 
     def fill_of(self, zone: Zone) -> "array | None":
         """The one pixel that all of a zone's first output has, if it has one."""

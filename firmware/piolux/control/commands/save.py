@@ -40,7 +40,7 @@ def _describe(show: "Show") -> "tuple[list[str], list[Output]]":
     for feed in playing:  # On segments it follows the fills, which would otherwise end it.
         commands.insert(len(commands) if played[0] not in show.output_of else 0, feed.command)
     whole = show.zones("all")
-    for fx in sorted(show.effects(), key=lambda fx: fx.words):
+    for fx in sorted({layer.fx for layer in show.layers}, key=lambda fx: fx.words):
         zones = [layer.zone for layer in show.layers if layer.fx is fx]
         for name in ["all"] if zones == whole else [zone.name for zone in zones]:
             commands.append("effect %s %s" % (name, fx.words))
