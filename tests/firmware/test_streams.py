@@ -112,7 +112,7 @@ def test_a_frame_may_hold_headers_even_its_own(rig, frame):
 
 @each_protocol
 def test_a_host_that_starts_in_mid_frame_gets_in_step(rig, frame):
-    noise = b"\x03\x80k\n\x00next\n\x03\x03\x03\x90\r\x03\x11\x0a\xfe\x03\x05\x06\x07\x08"
+    noise = b"\x03\x80k\n\x00next\n\x03\x03\x03\x90\r\x03\x11\x0a\xfe\x03\x05\x06\x07\x0f"
     for at in range(1, len(frame(noise)) - 1):
         good = payload(SIZE, at)
         play(rig, frame(noise)[at:], frame(noise), frame(good))
@@ -215,7 +215,7 @@ def test_any_changed_byte_keeps_an_awa_frame_off_the_leds(rig):
 
 def test_a_stream_goes_to_the_chosen_outputs_and_segments(boot):
     outputs = [output(name, "ws2812b", pin, pixels=2) for pin, name in enumerate("abc")]
-    segments = [{"name": "end", "parts": ["a:1"]}]
+    segments = [{"name": "end", "parts": [{"output": "a", "start": 1, "pixels": 1}]}]
     rig = boot({"output": outputs, "segment": segments, "stream": {"outputs": ["c", "end"]}})
     rig.ok("fill all 9")
     play(rig, adalight(bytes(range(11, 20))))

@@ -50,11 +50,15 @@ def test_decode(ram, page, cut, channels, channel):
 
 
 @settings(max_examples=200)
-@given(st.text("ab", max_size=20).map(str.encode), st.text("ab", min_size=1, max_size=6).map(str.encode))
-def test_find(ram, data, wanted):
+@given(
+    st.lists(st.sampled_from([b"a", b"b", b"ab", b"\xe1\0`c", b"cdefgh"]), max_size=12).map(b"".join),
+    st.text("ab", min_size=1, max_size=6).map(str.encode),
+    st.sampled_from([b"a", b"c"]),
+)
+def test_find(ram, data, wanted, beyond):
     expected = next(at for at in range(len(data) + 1) if wanted.startswith(data[at : at + len(wanted)]))
     find = kernel(ram, "search", "find")
-    assert find(ram.array("B", data + b"c"), len(data), ram.array("B", wanted), len(wanted)) == expected
+    assert find(ram.array("B", data + beyond * 4), len(data), ram.array("B", wanted), len(wanted)) == expected
 
 
 def ring_at(ram, get, put, size=512):

@@ -81,7 +81,7 @@ class Console:
     def serve(self, wait_ms: int) -> None:
         """Wait up to `wait_ms` for input, then take what has come, up to one command or frame."""
         waiting = self.readable(wait_ms)
-        if self._receiver and self._receiver.state:
+        if self._receiver and self._receiver.steps:
             if self._receiver.serve():
                 self._refuse(_NOT_TEXT)
         elif waiting:
@@ -165,11 +165,13 @@ class Console:
         return self._ring
 
     def _hand_over(self, opening: bytes) -> bool:
-        """The receiver gets the input, and these first bytes of a header."""
+        """The receiver gets the input: these first bytes of a header, or with none, the middle of a frame."""
         self.forget()
         try:
             self._receiver = self._receiver or self._open_receiver()
             self._receiver.start(opening)
+            if not opening:
+                self._receiver.lose_step()
         except (MemoryError, ValueError) as error:
             self._discarding, self._typed_ms = True, time.ticks_ms()
             cause = error if isinstance(error, ValueError) else "too little RAM"

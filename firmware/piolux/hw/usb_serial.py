@@ -22,7 +22,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-RING_BYTES = const(4096)
+RING_BYTES = const(8192)
 # The landing buffer is in the USB controller's own RAM, of which TinyUSB uses the first KB. A transfer cannot
 # be cancelled, so it must not aim at the heap, which `reload` and a soft reset hand to others.
 _USB_RAM = const(0x50100000)
@@ -60,11 +60,12 @@ class UsbSerial:
         self._indices = job((addressof(self._bytes), RING_BYTES, 0))
         self.ring = addressof(self._indices)
         self._landing = bytearray_at(_USB_RAM + _LANDING_AT, _LANDING_BYTES)
-        self._one_packet = memoryview(self._landing)[:PACKET]
+        # Without the cursor a transfer is one packet, which is slower but cannot hide bytes.
+        self._target: "Any" = memoryview(self._landing)[:PACKET]
         self._line_coding = bytearray(_115200_8N1)
         self._unsent = b""
         self._landed = self._taken = self._cursor = 0  # `_landed` is the length of the transfer that has ended.
-        self._looked_for_cursor = self._sending = False
+        self._first_transfer, self._sending = True, False
         self._busy = True  # While it is set, callbacks take notes and start nothing.
         device.config(
             builtin.desc_dev,
@@ -75,7 +76,8 @@ class UsbSerial:
             xfer_cb=self._on_transfer,
         )
         self._active_flag = find_active_flag(device)
-        if not (_host_knows_port() and (self._active_flag or device.active())):
+        known_to_host = mem8[_DATA_OUT_CONTROL_TOP_BYTE] >= _ENDPOINT_ENABLED
+        if not (known_to_host and (self._active_flag or device.active())):
             device.active(False)
             device.active(True)
             time.sleep_ms(1)  # MicroPython carries the change out meanwhile.
@@ -95,35 +97,39 @@ class UsbSerial:
         count = (self._landed_so_far() if landed == _UNDER_WAY else landed) - self._taken
         if count > 0:
             self._taken += append(self.ring, self._landing, self._taken, count)
-        if _UNDER_WAY < landed <= self._taken and _host_knows_port():
-            self._listen()
+        if _UNDER_WAY < landed <= self._taken:
+            self._submit(DATA_OUT, self._target)
 
     def _landed_so_far(self) -> int:
-        """Negative between the end of a transfer, which clears the pointer, and its callback."""
+        """Negative between the end of a transfer, which clears the cursor, and its callback."""
         return self._cursor and mem16[self._cursor] - _LANDING_AT
 
-    def _listen(self) -> None:
-        """Without the cursor, transfers are of one packet, which is slower but always ends them."""
-        self._landed, self._taken = _UNDER_WAY, 0
-        if not self._submit(DATA_OUT, self._landing if self._cursor else self._one_packet):
-            self._taken = self._landed_so_far()  # The transfer from before a `reload` is open, and its bytes are old.
-
     def _submit(self, endpoint: int, buffer: "Any") -> bool:
-        """False if the endpoint is busy or closed. Either way, a callback follows."""
+        """False if the endpoint is closed or busy."""
         flag = self._active_flag
         interrupts = disable_irq()  # A bus reset must not close the endpoint halfway through.
         try:
+            if mem8[_DATA_OUT_CONTROL_TOP_BYTE] < _ENDPOINT_ENABLED:
+                return False
+            if endpoint == DATA_OUT:
+                self._landed, self._taken = _UNDER_WAY, 0
             if flag:
                 mem8[flag] = 1
-            return _host_knows_port() and self._device.submit_xfer(endpoint, buffer)
-        except OSError:
+            return self._device.submit_xfer(endpoint, buffer)
+        except OSError:  # A transfer from before a `reload` is still open. Its callback comes here.
             return False
         finally:
             if flag:
                 mem8[flag] = 0
-            if not self._looked_for_cursor:  # Now, while the first transfer cannot end.
-                self._cursor, self._looked_for_cursor = find_cursor(self._landing), True
+            if self._first_transfer and self._landed == _UNDER_WAY:
+                self._find_cursor()
             enable_irq(interrupts)
+
+    def _find_cursor(self) -> None:
+        """With interrupts off, so that the transfer cannot end. Whatever it holds already is old."""
+        self._first_transfer, self._cursor = False, find_cursor(self._landing)
+        if self._cursor:
+            self._target, self._taken = self._landing, self._landed_so_far()
 
     def write(self, data: bytes) -> None:
         """Queue a reply. What a host leaves unread is dropped."""
@@ -161,7 +167,3 @@ class UsbSerial:
         if request[0] & _REQUEST_TYPE != _CLASS_REQUEST or not _SET_LINE_CODING <= code <= _SEND_BREAK:
             return False
         return self._line_coding if stage == _SETUP_STAGE and code <= _GET_LINE_CODING else True
-
-
-def _host_knows_port() -> bool:
-    return mem8[_DATA_OUT_CONTROL_TOP_BYTE] >= _ENDPOINT_ENABLED

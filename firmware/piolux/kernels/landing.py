@@ -1,10 +1,6 @@
 """Kernels for the buffer in which the second USB port's packets land."""
 
 import micropython
-from micropython import const
-
-_LDRB_R4_R1_R5 = const(0x5D4C)  # ldrb r4, [r1, r5]
-_STRB_R4_R0_R5 = const(0x5544)  # strb r4, [r0, r5]
 
 
 @micropython.asm_thumb
@@ -29,24 +25,47 @@ def append(r0, r1, r2, r3):
     strh(r3, [r0, 8])
     add(r0, r6, r4)
     sub(r3, r2, r4)  # The first run ends where the ring wraps.
-    label(run)
     cmp(r3, r7)
     ble(sized)
     mov(r3, r7)
     label(sized)
-    sub(r5, r3, 1)
-    bmi(end)
-    label(byte)
-    data(2, _LDRB_R4_R1_R5)
-    data(2, _STRB_R4_R0_R5)
-    sub(r5, 1)
-    bpl(byte)
-    add(r1, r1, r3)
     sub(r7, r7, r3)
-    mov(r0, r6)
-    mov(r3, r7)
-    b(run)
-    label(end)
+    b(more_blocks)
+    label(block)
+    ldrb(r4, [r1, 0])
+    strb(r4, [r0, 0])
+    ldrb(r4, [r1, 1])
+    strb(r4, [r0, 1])
+    ldrb(r4, [r1, 2])
+    strb(r4, [r0, 2])
+    ldrb(r4, [r1, 3])
+    strb(r4, [r0, 3])
+    ldrb(r4, [r1, 4])
+    strb(r4, [r0, 4])
+    ldrb(r4, [r1, 5])
+    strb(r4, [r0, 5])
+    ldrb(r4, [r1, 6])
+    strb(r4, [r0, 6])
+    ldrb(r4, [r1, 7])
+    strb(r4, [r0, 7])
+    add(r0, 8)
+    add(r1, 8)
+    label(more_blocks)
+    sub(r3, 8)
+    bpl(block)
+    add(r3, 8)
+    beq(copied)
+    label(byte)
+    ldrb(r4, [r1, 0])
+    strb(r4, [r0, 0])
+    add(r0, 1)
+    add(r1, 1)
+    sub(r3, 1)
+    bne(byte)
+    label(copied)
+    mov(r0, r6)  # The second run starts at the ring's first byte.
+    add(r3, r7, 0)
+    bne(sized)
     pop({r0})
 
 

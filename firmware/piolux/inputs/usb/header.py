@@ -12,9 +12,7 @@ INVALID = const(-1)
 PIXELS = const(-1)
 IGNORED = const(-2)
 PING = const(-3)
-# How a message ends, if not with a fixed byte.
-NO_END = const(-1)
-CHECK_BYTES = const(-2)
+CHECK_BYTES = const(3)  # The `end_size` of AWA. Adalight has no end, and the others one fixed byte.
 
 ADALIGHT = const(0x41)  # "A"
 TPM2 = const(0xC9)
@@ -35,12 +33,15 @@ _MAX_ENTTEC_BYTES = const(600)
 
 
 class Header:
-    """After `parse`, `length` bytes follow the header, and then the `end`. The first `channels` of them are levels."""
+    """After `parse`, `length` bytes follow the header, of which the first `channels` are levels.
+
+    Then `end_size` bytes close the message. If that is one byte, it is `end`.
+    """
 
     def __init__(self) -> None:
         self.data = octets(MAX_BYTES)
         self.protocol = ""
-        self.kind = self.length = self.channels = self.end = 0
+        self.kind = self.length = self.channels = self.end_size = self.end = 0
 
     def parse(self, have: int) -> int:
         """The size of the header that starts the first `have` bytes of `data`, or INCOMPLETE or INVALID."""
@@ -61,27 +62,29 @@ class Header:
         self.kind = PIXELS
         self.channels = 3 * (data[3] << 8 | data[4]) + 3  # The count is one less than the pixels.
         self.length = self.channels + (_CALIBRATION_BYTES if letters == _AWA_CALIBRATED else 0)
-        self.protocol, self.end = ("Adalight", NO_END) if letters == _ADA else ("AWA", CHECK_BYTES)
+        self.protocol, self.end_size = ("Adalight", 0) if letters == _ADA else ("AWA", CHECK_BYTES)
         return 6
 
     def _tpm2(self, have: int) -> int:
         data = self.data
         if have > 1 and data[1] == _TPM2_PING:  # Two bytes alone, or an empty packet of that type.
-            self.kind, self.length, self.end = PING, 0, NO_END
+            self.kind, self.length, self.end_size = PING, 0, 0
             return 5 if have > 4 and data[4] == _TPM2_END and not data[2] | data[3] else 2
         if have < 4:
             return INCOMPLETE
         if data[1] != _TPM2_DATA and data[1] != _TPM2_COMMAND:
             return INVALID
         self.length = self.channels = data[2] << 8 | data[3]
-        self.protocol, self.kind, self.end = "TPM2", PIXELS if data[1] == _TPM2_DATA else IGNORED, _TPM2_END
+        self.protocol, self.kind = "TPM2", PIXELS if data[1] == _TPM2_DATA else IGNORED
+        self.end_size, self.end = 1, _TPM2_END
         return 4
 
     def _enttec(self, have: int) -> int:
         data = self.data
         if have < 5:
             return INCOMPLETE
-        self.kind, self.length, self.end = data[1], data[3] << 8 | data[2], ENTTEC_END
+        self.kind, self.length = data[1], data[3] << 8 | data[2]
+        self.end_size, self.end = 1, ENTTEC_END
         if self.kind != _SEND_DMX or not self.length:
             return 4 if self.length <= _MAX_ENTTEC_BYTES else INVALID
         self.length = self.channels = self.length - 1

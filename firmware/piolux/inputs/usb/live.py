@@ -1,6 +1,6 @@
 """What becomes of streamed frames: they take the outputs until the stream falls silent, or are counted as dropped."""
 
-import time
+from time import ticks_diff, ticks_ms
 
 from micropython import const
 
@@ -29,38 +29,35 @@ class Live:
     room_user: "Any" = None  # The receiver that last began a frame in the feed's room.
 
     def __init__(self, config: "Config | None", feed: "Feed | None") -> None:
-        self.feed = feed
+        self.feed: "Any" = feed
         self.size = feed.size if feed else 0
-        self._rgb_size = 3 * feed.pixels if feed else 0
+        self._rgb_size = 3 * feed.pixels if feed and 3 * feed.pixels < feed.size else 0
         self._timeout_ms = int(1000 * config.stream_timeout) if config and not config.stream_hold else 0
-        self._frames = self._shown_ms = self._offered = 0
+        self.frames = self.shown_ms = self._offered = 0
         self._protocol = ""
         self._dropped = {CUT: 0, CORRUPT: 0, NO_RAM: 0, CROSSED: 0}
 
     def show(self, room: "Any", count: int, header: "Header") -> None:
         """`room` holds the frame's first `count` channels."""
-        feed: "Any" = self.feed
-        self._shown_ms, self._protocol, self._offered = time.ticks_ms(), header.protocol, header.channels
+        self.shown_ms = ticks_ms()
+        self._protocol, self._offered = header.protocol, header.channels
         # Three bytes for every pixel mean R G B, also where the outputs take more. DMX slots are always channels.
-        rgb = header.channels == count == self._rgb_size < self.size and header.data[0] != ENTTEC
-        try:
-            feed.reclaim()
-            feed.put(room, 0, count, rgb)
-            self._frames += 1
-        except MemoryError:
-            self.drop(NO_RAM)
+        rgb = header.channels == self._rgb_size and header.data[0] != ENTTEC
+        self.feed.reclaim()
+        self.feed.put(room, 0, count, rgb)
+        self.frames += 1
 
     def drop(self, cause: str) -> None:
         self._dropped[cause] += 1
 
     def poll(self, now_ms: int) -> int:
-        silent = self._timeout_ms and not 0 <= time.ticks_diff(now_ms, self._shown_ms) < self._timeout_ms
+        silent = self._timeout_ms and not 0 <= ticks_diff(now_ms, self.shown_ms) < self._timeout_ms
         if silent and self.feed and self.feed.holds():
             self.feed.give_back()
         return self.second_port.serve() if self.second_port else _LONG_MS
 
     def status(self) -> str:
-        line = "USB stream: %d %sframes" % (self._frames, self._protocol and self._protocol + " ")
+        line = "USB stream: %d %sframes" % (self.frames, self._protocol and self._protocol + " ")
         causes = ", ".join(["%d %s" % (count, cause) for cause, count in sorted(self._dropped.items()) if count])
         line += ", %d dropped%s" % (sum(self._dropped.values()), causes and " (%s)" % causes)
         if self._offered > self.size + -self.size % 3:  # Adalight has to round up to whole pixels.

@@ -1,26 +1,16 @@
 """Takes stream messages out of a port's ring buffer as they come, without ever waiting for one.
 
-A message passes through the states `head`, `_payload` and `_tail`. Each state is a method that returns whether it
-got further. After anything invalid the receiver is out of step: `_hunt` then drops bytes until a header comes.
+After anything invalid the receiver is `hunting`: it drops bytes until a header comes, or silence.
 """
 
-import time
+from time import ticks_diff, ticks_ms
 
 from micropython import const
 
 from piolux.hw.memory import job, octets
-from piolux.inputs.usb.header import (
-    ADALIGHT,
-    CHECK_BYTES,
-    ENTTEC,
-    IGNORED,
-    INCOMPLETE,
-    MAX_BYTES,
-    NO_END,
-    PIXELS,
-    Header,
-)
+from piolux.inputs.usb.header import ADALIGHT, CHECK_BYTES, ENTTEC, IGNORED, INCOMPLETE, MAX_BYTES, PIXELS, TPM2, Header
 from piolux.inputs.usb.live import CORRUPT, CROSSED, CUT, NO_RAM
+from piolux.inputs.usb.openings import SILENCE_MS
 from piolux.inputs.usb.replies import reply
 from piolux.kernels.checksum import add_up
 from piolux.kernels.ring import advance, peek
@@ -28,13 +18,14 @@ from piolux.kernels.search import find
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Iterator
     from typing import Any
 
     from piolux.inputs.usb.live import Live
 
-PAUSE_MS = const(3)  # The packets of one write come closer together than this.
+_PAUSE_MS = const(3)  # The packets of one write come closer together than this.
 _WINDOW = const(128)
+_LONGEST_STEP = const(4096)  # What `add_up` can take at once.
 # The first two bytes of the messages that are worth a try in the middle of unknown data.
 _SIGNATURES = b"AdAw\xc9\xda~\x06~\x03~\x0a~M~N"
 _LONGEST_QUESTION = const(2)
@@ -43,21 +34,11 @@ _IN_PLACE_OF_A = const(0xAA)  # AWA's last check byte is never "A", which would 
 
 
 class Receiver:
-    """What the two ports share. `refill` moves bytes that wait elsewhere into the ring, and `write` sends a reply.
+    """What the two ports share. `refill` moves bytes that wait elsewhere into the ring, and `write` sends a reply."""
 
-    `heard_ms` is when bytes last came or were taken.
-    """
-
-    state: "Callable[[Any], bool] | None" = None
-    room: "Any" = None
-    # How many of the payload's first bytes go to the room. It is 0 whenever the room is not in use.
-    kept = 0
-    carried = 0  # Bytes of the header that are in `header.data` already, and no longer in the ring.
-    heard_ms = 0
-    hunting = False
-    maybe_text = False  # No valid header has come since the port last set this.
-    _counted = False
-    _header_size = _at = _overlap = _doubted_length = 0
+    turn_ms: int
+    least_step: int  # A turn ends when fewer bytes of a payload than this have come.
+    stops_at_text: bool
 
     def __init__(
         self, live: "Live", ring: int, refill: "Callable[[], object]", write: "Callable[[bytes], None]"
@@ -65,35 +46,131 @@ class Receiver:
         self.live, self.ring, self._refill, self._write = live, ring, refill, write
         self.header, self.window = Header(), octets(_WINDOW)
         self._signature, self._sums = octets(2), job((0, 0, 0, 0))
+        self.room: "Any" = None  # Set while a frame is coming into it.
+        self.steps: "Iterator[bool] | None" = None  # None while the receiver is stopped.
+        self.in_message = False  # From a valid header until that message has ended well.
+        self.hunting = self._counted = False
+        self.waiting = 0  # Bytes that the last turn left in the ring.
+        self.burst = 0  # How many bytes last came, if a pause went before them.
+        self.heard_ms = self._carried = self._doubted_length = 0
 
-    def take_turn(self, begun_ms: int, most_ms: int) -> None:
-        while self.state and self.state(self):
-            self.heard_ms = time.ticks_ms()
-            if time.ticks_diff(self.heard_ms, begun_ms) > most_ms:
+    def start(self, opening: bytes = b"") -> None:
+        """`opening` are the first bytes of a header, if they have left the ring already."""
+        for at in range(len(opening)):
+            self.header.data[at] = opening[at]
+        self.in_message = self.hunting = self._counted = False
+        self.room, self.waiting, self.heard_ms = None, 0, ticks_ms()
+        self._carried, self.steps = len(opening), self._messages()
+
+    def take_turn(self) -> bool:
+        """Take what has come, for `turn_ms` at most. True if the sender has fallen silent."""
+        begun, waiting = ticks_ms(), advance(self.ring, 0)
+        if waiting != self.waiting:
+            self.burst = waiting - self.waiting if ticks_diff(begun, self.heard_ms) >= _PAUSE_MS else 0
+            self.heard_ms = begun
+        for got_further in self.steps or ():
+            if not got_further:
                 break
-
-    def between(self) -> bool:
-        """The state after a whole message."""
-        self.state = Receiver.head
-        return True
-
-    def head(self) -> bool:
-        carried = self.carried
-        have = carried + peek(self.ring, self.header.data, carried, MAX_BYTES - carried)
-        size = have and self.header.parse(have)
-        if size == INCOMPLETE:
-            return False
-        self.carried, self._counted = 0, False
-        if size > 0 and (not self.hunting or self._plausible()):
-            advance(self.ring, size - carried)
-            self._header_size, self.hunting, self.maybe_text = size, False, False
-            self._at, self.state = 0, Receiver._payload
-            if self.header.kind == PIXELS:
-                self._take_room()
+            self.heard_ms = ticks_ms()
+            if ticks_diff(self.heard_ms, begun) > self.turn_ms:
+                break
         else:
-            advance(self.ring, 0 if carried else 1)
-            self.lose_step()
-        return True
+            self.steps = None
+        self.waiting = advance(self.ring, 0)
+        return self.waiting == waiting and ticks_diff(begun, self.heard_ms) > SILENCE_MS
+
+    def is_halfway(self) -> bool:
+        """Whether bytes have come that belong to no whole message yet."""
+        return bool(self.in_message or self.hunting or self.waiting or self._carried)
+
+    def _messages(self) -> "Iterator[bool]":
+        """Receives one message after another. It yields False where it has to wait, and True between steps.
+
+        It is one function because each call, and each attribute, would cost as much as tens of bytes do.
+        """
+        ring, header, window, live = self.ring, self.header, self.window, self.live
+        refill, least_step = self._refill, self.least_step
+        while True:
+            # The header.
+            while self.hunting and not self._find_signature():
+                yield advance(ring, 0) > 1
+            carried = self._carried
+            have = carried + peek(ring, header.data, carried, MAX_BYTES - carried)
+            size = have and header.parse(have)
+            if size == INCOMPLETE:
+                yield False
+                continue
+            if size < 0 or (self.hunting and not self._plausible()):
+                if self.stops_at_text and header.data[0] not in (ADALIGHT, TPM2, ENTTEC):
+                    return
+                advance(ring, 0 if carried else 1)
+                self._carried = 0
+                self.lose_step()
+                yield True
+                continue
+            advance(ring, size - carried)
+            self._carried, self.in_message, self.hunting, self._counted = 0, True, False, False
+
+            # The payload, of which the first bytes are kept.
+            kept = self._take_room() if header.kind == PIXELS else 0
+            at, length, room, end_size = 0, header.length, self.room, header.end_size
+            while at < length:
+                if at < kept:
+                    count = peek(ring, room, at, kept - at if kept - at < _LONGEST_STEP else _LONGEST_STEP)
+                    if count and end_size == CHECK_BYTES:
+                        add_up(room, at, count, self._sums)
+                else:
+                    count = self._pass_over(length - at)
+                at += count
+                if not advance(ring, count):
+                    refill()
+                if at < length:
+                    yield count >= least_step
+
+            # The end.
+            while peek(ring, window, 0, end_size) < end_size:
+                yield False
+            if end_size and not (self._sums_agree() if end_size == CHECK_BYTES else window[0] == header.end):
+                self.lose_step()
+                continue
+            advance(ring, end_size)
+
+            # A sender that is ahead gets one frame a turn shown. Others give way if the next, like them, has begun.
+            recent = kept and 0 <= ticks_diff(ticks_ms(), live.shown_ms) < self.turn_ms
+            if recent and peek(ring, window, 0, size) == size and not find(window, size, header.data, size):
+                live.frames += 1
+                kept = 0
+
+            # Without check bytes, a frame that was cut is filled up by the next one, and then holds that one's header.
+            overlap = kept - find(room, kept, header.data, size) if kept and end_size != CHECK_BYTES else 0
+            if overlap >= (size if end_size else 1):
+                self.heard_ms = ticks_ms()
+                while peek(ring, window, 0, 2) < 2 and ticks_diff(ticks_ms(), self.heard_ms) < _PAUSE_MS:
+                    yield False
+                if self._runs_on(overlap, size):
+                    self.drop(CUT)
+                    self.lose_step()
+                    continue
+
+            self.in_message, self._counted, self.room = False, False, None
+            if kept:
+                try:
+                    live.show(room, kept, header)
+                except MemoryError:
+                    live.drop(NO_RAM)
+            elif header.kind != PIXELS:
+                self._write(reply(header.kind))
+            yield True
+
+    def _find_signature(self) -> bool:
+        """Drop the bytes before anything like a header. True if the ring now starts with one."""
+        first = count = peek(self.ring, self.window, 0, _WINDOW)
+        for at in range(0, len(_SIGNATURES) if count else 0, 2):
+            self._signature[0], self._signature[1] = _SIGNATURES[at], _SIGNATURES[at + 1]
+            first = min(first, find(self.window, count, self._signature, 2))
+        advance(self.ring, first)
+        self._refill()
+        return first < count - 1
 
     def _plausible(self) -> bool:
         """Pixels can look like the short headers of TPM2 and Enttec, and a false length would swallow good frames.
@@ -109,61 +186,30 @@ class Receiver:
         self._doubted_length = header.length
         return False
 
-    def _take_room(self) -> None:
-        live = self.live
-        if self.header.end == CHECK_BYTES:
+    def _take_room(self) -> int:
+        """Returns how many of the frame's bytes go into it."""
+        live, channels = self.live, self.header.channels
+        if self.header.end_size == CHECK_BYTES:
             sums = self._sums
             sums[0] = sums[1] = sums[2] = sums[3] = 0
-        if live.room_user and live.room_user.kept:
-            self._drop(CROSSED)
+        if live.room_user and live.room_user.room is not None:
+            self.drop(CROSSED)
         elif live.feed:
-            self.room, live.room_user = live.feed.room(), self
-            self.kept = min(self.header.channels, live.size)
-            if self.room is None or len(self.room) < self.kept:
-                self._drop(NO_RAM)
-
-    def _payload(self) -> bool:
-        ring, at = self.ring, self._at
-        if at < self.kept:
-            count = peek(ring, self.room, at, self.kept - at)
-            if count and self.header.end == CHECK_BYTES:
-                add_up(self.room, at, count, self._sums)
-        else:
-            count = self._pass_over(self.header.length - at)
-        advance(ring, count)
-        self._refill()
-        self._at = at = at + count
-        if at < self.header.length:
-            return count > 0
-        self.state = Receiver._tail
-        self._tail()
-        return True
+            room, kept = live.feed.room(), channels if channels < live.size else live.size
+            if room is not None and len(room) >= kept:
+                self.room, live.room_user = room, self
+                return kept
+            self.drop(NO_RAM)
+        return 0
 
     def _pass_over(self, left: int) -> int:
-        """Bytes that are not shown still count towards the check bytes."""
-        if self.header.end != CHECK_BYTES:
+        """How many of the bytes that are not shown have come. They still count towards the check bytes."""
+        if self.header.end_size != CHECK_BYTES:
             return min(advance(self.ring, 0), left)
         count = peek(self.ring, self.window, 0, min(_WINDOW, left))
         if count:
             add_up(self.window, 0, count, self._sums)
         return count
-
-    def _tail(self) -> bool:
-        end = self.header.end
-        if end != NO_END:
-            size = 3 if end == CHECK_BYTES else 1
-            if peek(self.ring, self.window, 0, size) < size:
-                return False
-            if not (self._sums_agree() if end == CHECK_BYTES else self.window[0] == end):
-                self.lose_step()
-                return True
-            advance(self.ring, size)
-        self.state, self._counted = type(self).between, False
-        if self.kept:
-            self._show_if_whole()
-        elif self.header.kind != PIXELS:
-            self._write(reply(self.header.kind))
-        return True
 
     def _sums_agree(self) -> bool:
         sums, sent = self._sums, self.window
@@ -171,61 +217,22 @@ class Receiver:
         last = _IN_PLACE_OF_A if last == ADALIGHT else last
         return sent[0] == sums[0] % 255 and sent[1] == sums[1] % 255 and sent[2] == last
 
-    def _show_if_whole(self) -> None:
-        """Without check bytes, a frame that was cut is filled up by the next one, and then holds that one's header."""
-        header = self.header
-        if header.end != CHECK_BYTES:
-            self._overlap = self.kept - find(self.room, self.kept, header.data, self._header_size)
-            if self._overlap >= (1 if header.end == NO_END else self._header_size):
-                self.state = Receiver._doubt
-                return
-        self._show()
-
-    def _doubt(self) -> bool:
-        """The frame's last `_overlap` bytes start like its header. If they are the next frame, its rest comes now."""
+    def _runs_on(self, overlap: int, header_size: int) -> bool:
+        """The frame's last `overlap` bytes start like its header. Whether the rest of such a frame follows."""
         data, window = self.header.data, self.window
         have = peek(self.ring, window, 0, 2)
-        if have < 2 and time.ticks_diff(time.ticks_ms(), self.heard_ms) < PAUSE_MS:
+        if not have:
             return False
-        if self._overlap < self._header_size:
-            cut = window[0] == data[self._overlap]  # The header goes on.
-        else:
-            cut = window[0] != data[0] or (have == 2 and window[1] != data[1])  # No new frame follows.
-        if have and cut:
-            self._drop(CUT)
-            self.lose_step()
-        else:
-            self.state = type(self).between
-            self._show()
-        return True
+        if overlap < header_size:
+            return window[0] == data[overlap]  # The header goes on.
+        return window[0] != data[0] or (have == 2 and window[1] != data[1])  # What follows is no new frame.
 
-    def _show(self) -> None:
-        count, self.kept = self.kept, 0
-        self.live.show(self.room, count, self.header)
-
-    def _drop(self, cause: str) -> None:
+    def drop(self, cause: str) -> None:
         """A frame counts once, whatever else turns out to be wrong with it, and so does a run of unknown bytes."""
         if not (self._counted or self.hunting):
             self.live.drop(cause)
-        self._counted, self.kept = True, 0
+        self._counted, self.room = True, None
 
     def lose_step(self) -> None:
-        self._drop(CORRUPT)
-        self.state, self.hunting = Receiver._hunt, True
-
-    def _hunt(self) -> bool:
-        first = count = peek(self.ring, self.window, 0, _WINDOW)
-        for at in range(0, len(_SIGNATURES) if count else 0, 2):
-            self._signature[0], self._signature[1] = _SIGNATURES[at], _SIGNATURES[at + 1]
-            first = min(first, find(self.window, count, self._signature, 2))
-        advance(self.ring, first)
-        self._refill()
-        if not first and count > 1:
-            self.state = Receiver.head
-        return first > 0 or count > 1
-
-    def give_up(self) -> None:
-        """Silence has ended a message halfway. What is left of it stays in the ring, for the port to clear."""
-        self._drop(CUT)
-        self.hunting = self._counted = False
-        self.carried = 0
+        self.drop(CORRUPT)
+        self.hunting = True
