@@ -48,18 +48,25 @@ def start(engine, attach, board="w5500_evb_pico", **keys):
 
 
 @pytest.mark.parametrize("board", ["w5500_evb_pico", pytest.param("pico_w", marks=pytest.mark.long)])
-def test_the_time_comes_from_ntp_and_is_renewed(engine, board):
-    server = TimeServer()
+def test_the_time_comes_from_ntp(engine, board):
+    server = TimeServer(datetime(2040, 12, 24, 18, 0, 5, tzinfo=UTC))  # NTP's count of seconds has wrapped by then.
     with start(engine, server.attach, board) as rig:
-        assert rig.line().startswith("Fri 2027-12-24 19:00 Europe/Berlin, set by NTP;") and rig.colour() == RED
-        server.now = datetime(2040, 6, 1, 0, 30, tzinfo=UTC)  # NTP's count of seconds has wrapped.
-        rig.wait(59)
-        assert len(server.asked) == 1
-        rig.wait(1, ms=900)
-        assert rig.line().startswith("Fri 2040-06-01 02:30") and rig.colour() == DARK
+        assert rig.line().startswith("Mon 2040-12-24 19:00 Europe/Berlin, set by NTP;") and rig.colour() == RED
         assert "faults: none" in rig.ok("status")
 
 
+def test_it_is_renewed_every_hour():
+    """Not on the image, whose network timer would make up for each of its ticks in the skipped hour."""
+    server = TimeServer()
+    with start("cpython", server.attach) as rig:
+        server.now += timedelta(hours=6)
+        rig.wait(59)
+        assert len(server.asked) == 1 and rig.colour() == RED
+        rig.wait(1, ms=900)
+        assert rig.line().startswith("Sat 2027-12-25 01:00") and rig.colour() == DARK
+
+
+@pytest.mark.parametrize("engine", ["cpython", pytest.param("micropython", marks=pytest.mark.long)])
 def test_a_silent_server_never_holds_up_the_show(engine):
     server = TimeServer(spoil=lambda reply: None)
     with start(engine, server.attach) as rig:

@@ -16,6 +16,7 @@ from piolux_host.simulation import rehearsal
 from schedule_rig import DS3231, PLACES, STRIP, ScheduledRig, clock, entry, moment, when
 
 DARK, POWER_ON, RED, BLUE = (0, 0, 0), (1, 1, 1), (200, 0, 0), (0, 0, 200)
+FAR_ZONES = ("America/New_York", "Pacific/Auckland")
 FACADE = [
     entry("sunset", "fill all 200 0 0"),
     entry("22:00", "brightness 50"),
@@ -131,7 +132,7 @@ def test_catching_up_equals_never_having_been_off(seed):
         assert any(one != seen[0] for one in seen)
 
 
-@pytest.mark.parametrize("zone", ["America/New_York", "Pacific/Auckland", "Europe/Oslo"])
+@pytest.mark.parametrize("zone", ["Europe/Oslo", *(pytest.param(zone, marks=pytest.mark.long) for zone in FAR_ZONES)])
 def test_sun_times_on_the_image_agree_with_astral(image, zone):
     """The board's floats have 24 bits."""
     place, tz = astral.Observer(*PLACES[zone]), zones.zone_info(zone)
