@@ -7,6 +7,7 @@ whenever the CPU touches PIO, DMA or a pin, and at least every `QUANTUM_NS` whil
 
 from collections import deque
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,9 @@ from piolux_host.trace import Trace
 QUANTUM_NS = 40_000
 _IO_BANK, _PLL_SYS, _DMA, _PIO = 0x40014, 0x40028, 0x50000, (0x50200, 0x50300)
 _PIO_FUNCTIONS = (6, 7)
+_ALL_PINS, _BYTES_PER_PIN = (1 << 30) - 1, 8
+_DRIVEN = (GPIOPinState.LOW, GPIOPinState.HIGH)
+_SHIFT_CONTROLS = range(0xD0, 0x130, 0x18)
 _JOIN_TX, _JOIN_RX = 1 << 30, 1 << 31
 
 
@@ -34,9 +38,9 @@ class _Pio(RPPIO):
 
 
 class _Watched:
-    """A peripheral as the CPU sees it: up to date before each access."""
+    """A peripheral as the CPU sees it: up to date before each access. `after` gets a write's offset."""
 
-    def __init__(self, inner: Any, before: Callable[[], None], after: Callable[[], None]) -> None:
+    def __init__(self, inner: Any, before: Callable[[], None], after: Callable[[int], None]) -> None:
         self._inner, self._before, self._after = inner, before, after
 
     def read_uint32(self, offset: int) -> int:
@@ -46,7 +50,7 @@ class _Watched:
     def write_uint32_atomic(self, offset: int, value: int, kind: int) -> None:
         self._before()
         self._inner.write_uint32_atomic(offset, value, kind)
-        self._after()
+        self._after(offset)
 
 
 class _Pll(BasePeripheral):
@@ -77,7 +81,7 @@ class Wires:
         self.hz = 125_000_000
         self._origin_ns, self._origin, self._now = 0.0, 0, 0  # Cycles count in 256ths, as rp2040py's do.
         self._start_ns, self._start_levels, self._levels, self._pulled = 0.0, 0, 0, 0
-        self._pio_pins = [0, 0]
+        self._pio_pins, self._unseen = [0, 0], 0
         self._fifo_modes: dict[Any, int] = {}
         self._inputs: deque[tuple[float, int, bool]] = deque()
         self._inside = self._armed = False
@@ -90,13 +94,15 @@ class Wires:
             channel.transfer_alarm = self._dma_clock.create_alarm(channel.transfer)
         mcu.pio[:] = [_Pio(mcu, "PIO0", IRQ.PIO0_IRQ0, 0), _Pio(mcu, "PIO1", IRQ.PIO1_IRQ0, 1)]
         self._plain = {_DMA: mcu.dma, **dict(zip(_PIO, mcu.pio, strict=True))}
-        self._watched = {key: _Watched(pio, self.sync, self._pio_written) for key, pio in self._plain.items()}
+        self._watched = {
+            key: _Watched(pio, self.sync, partial(self._pio_written, pio)) for key, pio in self._plain.items()
+        }
         self._watched[_DMA] = _Watched(mcu.dma, self.sync, self._dma_written)
         mcu.peripherals.update(self._watched)
-        mcu.peripherals[_IO_BANK] = _Watched(mcu.peripherals[_IO_BANK], self.sync, self.look)
+        mcu.peripherals[_IO_BANK] = _Watched(mcu.peripherals[_IO_BANK], self.sync, self._pin_written)
         mcu.peripherals[_PLL_SYS] = _Pll(mcu, self.set_clock)
         for pin in mcu.gpio:
-            pin.add_listener(lambda *_: self.look())
+            pin.add_listener(lambda *_, bit=1 << pin.index: self.look(bit))
         self._alarm = mcu.clock.create_alarm(self._on_alarm)
         self.set_clock(self.hz)
 
@@ -142,17 +148,21 @@ class Wires:
         self._stepper.clear()
         self._start_ns, self._start_levels = self._mcu.clock.nanos, self._levels
 
-    def look(self) -> None:
-        """Record what the CPU, or a reset, has done to the pins."""
+    def look(self, pins: int = _ALL_PINS) -> None:
+        """Record what the CPU, or a reset, has done to the pins in this mask."""
+        self._unseen |= pins
         if self._inside:
             return
         self.sync()
         self._inside = True
-        levels, self._pio_pins = 0, [0, 0]
-        for pin in self._mcu.gpio:
+        pins, levels = self._unseen, self._levels & ~self._unseen
+        self._pio_pins = [driven & ~pins for driven in self._pio_pins]
+        while pins:
+            pin = self._mcu.gpio[pins.bit_length() - 1]
             pin.check_for_updates()
             state, bit = pin.value, 1 << pin.index
-            if state not in (GPIOPinState.LOW, GPIOPinState.HIGH):
+            pins ^= bit
+            if state not in _DRIVEN:
                 levels |= self._pulled & bit
                 continue
             levels |= bit if state == GPIOPinState.HIGH else 0
@@ -161,22 +171,26 @@ class Wires:
         if levels != self._levels:
             self._stepper.record(self._mcu.clock.nanos, levels ^ self._levels)
             self._levels = levels
-        self._inside = False
+        self._inside, self._unseen = False, 0
 
     def after_reset(self) -> None:
         for pio in self._mcu.pio:
             pio.cycle_fp = self._now
-        self.look()
-
-    def _pio_written(self) -> None:
-        for pio in self._mcu.pio:
-            pio.stopped = True
             for machine in pio.machines:
                 self._join_fifos(machine)
-            if pio.pin_values != pio.old_pin_values or pio.pin_directions != pio.old_pin_directions:
-                pio.old_pin_values, pio.old_pin_directions = pio.pin_values, pio.pin_directions
-                self.look()
-        self._dma_written()
+        self.look()
+
+    def _pin_written(self, offset: int) -> None:
+        self.look(1 << offset // _BYTES_PER_PIN & _ALL_PINS)
+
+    def _pio_written(self, pio: Any, offset: int) -> None:
+        pio.stopped = True
+        if offset in _SHIFT_CONTROLS:
+            self._join_fifos(pio.machines[_SHIFT_CONTROLS.index(offset)])
+        if changed := pio.pin_values ^ pio.old_pin_values | pio.pin_directions ^ pio.old_pin_directions:
+            pio.old_pin_values, pio.old_pin_directions = pio.pin_values, pio.pin_directions
+            self.look(changed)
+        self._dma_written(offset)
 
     def _join_fifos(self, machine: Any) -> None:
         """As on silicon, a change of joining empties both FIFOs and gives one of them eight words."""
@@ -188,10 +202,11 @@ class Wires:
             self._mcu.dma.set_dreq(machine.dreq_tx)
             self._mcu.dma.clear_dreq(machine.dreq_rx)
 
-    def _dma_written(self) -> None:
-        self._mcu.peripherals.update(self._plain)
-        self._dma_clock.tick(0)
-        self._mcu.peripherals.update(self._watched)
+    def _dma_written(self, offset: int) -> None:
+        if self._dma_clock.has_scheduled_alarm:
+            self._mcu.peripherals.update(self._plain)
+            self._dma_clock.tick(0)
+            self._mcu.peripherals.update(self._watched)
         self._arm()
 
     def _arm(self) -> None:
@@ -211,7 +226,7 @@ class Wires:
     def sync(self) -> None:
         """Run PIO and DMA up to the CPU's present."""
         now_ns = self._mcu.clock.nanos
-        if self._inside or (self._cycle(now_ns) == self._now and not self._inputs):
+        if self._inside or ((now := self._cycle(now_ns)) == self._now and not self._inputs):
             return
         self._inside = True
         self._mcu.peripherals.update(self._plain)
@@ -219,12 +234,13 @@ class Wires:
             time, pin, level = self._inputs.popleft()
             self._run_until(max(self._now, self._cycle(time)))
             self._mcu.gpio[pin].set_input_value(level)
-        self._run_until(self._cycle(now_ns))
+        self._run_until(now)
         self._mcu.peripherals.update(self._watched)
         self._inside = False
 
     def _run_until(self, limit: int) -> None:
-        for pio, pins in zip(self._mcu.pio, self._pio_pins, strict=True):
+        for pio in self._mcu.pio:
+            pins = self._pio_pins[pio.index]
             if self._stepper.run(pio, pins if self.recording else 0, limit):
                 self._levels = self._levels & ~pins | pio.pin_values & pins
         self._now = limit
