@@ -8,7 +8,7 @@ from full_heap import crowded
 from piolux import text
 from piolux_host.cli import main
 from piolux_host.commands import deploy
-from piolux_host.config import cautions, installation
+from piolux_host.config import installation
 from piolux_host.config.boards import all_boards, require_micropython
 from piolux_host.errors import UserError
 
@@ -22,7 +22,7 @@ def config(top="", end=""):
 
 
 def warnings(source):
-    return list(cautions.of(installation.parse(source)))
+    return installation.parse(source).remarks()
 
 
 @pytest.mark.parametrize(
@@ -191,7 +191,7 @@ def test_a_board_has_a_rated_clock_and_an_oldest_micropython():
 
 
 def test_what_has_no_ram_is_named():
-    assert "note: there is no RAM for cross-fades, so presets cut in" in cautions.of(crowded(0))
+    assert "note: there is no RAM for cross-fades, so presets cut in" in crowded(0).remarks()
 
 
 def test_deploy_plans_with_the_boards_own_micropython():

@@ -80,7 +80,7 @@ def run(args: argparse.Namespace) -> int:
     is_skipped = not args.engine and engine != "micropython"
     skipped = f"; the real image is skipped: {emulation.no_image(site.board)}" * is_skipped
     rehearsal.check(site, files, commands)
-    for _, message in cautions.high_gain_commands(site, commands):
+    for _, message in cautions.high_gain_commands(site.config, commands):
         print(f"warning: {message}", file=sys.stderr)
     print(f"engine: {engine}{skipped}", flush=True)
     try:

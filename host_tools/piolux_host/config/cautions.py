@@ -1,24 +1,22 @@
 """What a config allows but its author may not have meant."""
 
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from piolux import text
 from piolux.chips import gain, gain_words
 from piolux.chips.spec import Spec
-
-if TYPE_CHECKING:
-    from piolux_host.config.installation import Installation
+from piolux.config.records import Config
+from piolux_host.config.boards import BoardType
+from piolux_host.config.toml_file import TomlFile
 
 RATED_MA = 20  # Of most small LEDs.
 _TABLE_ROUNDING_MA = 0.05
 
 
-def of(installation: "Installation") -> Iterator[str]:
-    """Each as a line that starts with "warning: " or "note: "."""
-    for check in (_gains, _stray_limit, _overclock):
-        yield from (f"warning: {message}" for message in check(installation))
-    yield from (f"note: {note}" for note in installation.plan.budget.notes)
+def of(config: Config, raw: dict[str, Any], board: BoardType, file: TomlFile) -> list[str]:
+    """Each starts with its file and line."""
+    return [*_gains(config, file), *_stray_limit(config, raw, file), *_overclock(config, board, file)]
 
 
 def high_current(ma: float) -> str:
@@ -37,9 +35,8 @@ def _high_gain(spec: Spec, codes: tuple[int, ...]) -> str:
     return high_current(max(currents[code] for code in codes[: spec.colours]))
 
 
-def high_gain_commands(installation: "Installation", lines: Iterable[str]) -> Iterator[tuple[str, str]]:
+def high_gain_commands(config: Config, lines: Iterable[str]) -> Iterator[tuple[str, str]]:
     """Each `gain` command that sets a high current, with what to say of it."""
-    config = installation.config
     outputs_of = {zone.name: [run[0] for run in zone.runs] for zone in config.segments}
     for line in lines:
         command, name, *values = line.lower().split() + [""] * (len(line.split()) < 2)
@@ -53,36 +50,35 @@ def high_gain_commands(installation: "Installation", lines: Iterable[str]) -> It
                     yield line, f"{line!r} on '{spec.name}' {message}"
 
 
-def _gains(installation: "Installation") -> Iterator[str]:
-    config, file = installation.config, installation.file
+def _gains(config: Config, file: TomlFile) -> Iterator[str]:
     for spec in config.outputs:
         if spec.gain and (message := _high_gain(spec, spec.gain)):
             yield f"{file.at('output', spec.origin.index, 'gain')}the gain of '{spec.name}' {message}"
-    for line, message in high_gain_commands(installation, config.startup):
+    for line, message in high_gain_commands(config, config.startup):
         yield file.at("", 0, "startup", line) + message
     for index, lines in enumerate(config.presets.values()):
-        for line, message in high_gain_commands(installation, lines):
+        for line, message in high_gain_commands(config, lines):
             yield file.at("preset", index, "commands", line) + message
 
 
-def _stray_limit(installation: "Installation") -> Iterator[str]:
+def _stray_limit(config: Config, raw: dict[str, Any], file: TomlFile) -> Iterator[str]:
     """A key that is added at the end of the file lands in the last table."""
-    *others, last = installation.config.outputs
+    *others, last = config.outputs
     unlimited = [spec.name for spec in others if not (spec.max_ma or spec.raw)]
-    if installation.config.max_ma or not unlimited:
+    if config.max_ma or not unlimited:
         return
-    tables: Any = next(value for key, value in installation.raw.items() if key.lower() == "output")
+    tables: Any = next(value for key, value in raw.items() if key.lower() == "output")
     if list(tables[-1])[-1].lower() == "max_ma":
-        place, names = installation.file.at("output", last.origin.index, "max_ma"), ", ".join(map(repr, unlimited))
+        place, names = file.at("output", last.origin.index, "max_ma"), ", ".join(map(repr, unlimited))
         yield (
             f"{place}max_ma limits only '{last.name}' here, and leaves {names} with no limit; "
             "to limit all outputs together, move it above the first table"
         )
 
 
-def _overclock(installation: "Installation") -> Iterator[str]:
-    mhz, board = installation.config.clock_mhz, installation.board
+def _overclock(config: Config, board: BoardType, file: TomlFile) -> Iterator[str]:
+    mhz = config.clock_mhz
     rated = board.facts["rated_clock_mhz"]
     if mhz > rated:
-        place = installation.file.at("", 0, "clock_mhz")
+        place = file.at("", 0, "clock_mhz")
         yield f"{place}{mhz} MHz is above the {rated} MHz that the {board.title} is rated for"

@@ -31,6 +31,11 @@ class Installation:
     plan: Plan
     file: TomlFile = TomlFile()
 
+    def remarks(self) -> list[str]:
+        """Warnings of what may not be meant, and notes of what there is no RAM for."""
+        warnings = cautions.of(self.config, self.raw, self.board, self.file)
+        return [f"warning: {line}" for line in warnings] + [f"note: {line}" for line in self.plan.budget.notes]
+
     def stored(self) -> bytes:
         """The config as the board keeps it."""
         raw = {key: value for key, value in self.raw.items() if key.lower() != "version"}
@@ -40,7 +45,7 @@ class Installation:
 def load(path: Path) -> Installation:
     """A command's config. Warnings go to stderr."""
     installation = parse(read_text(path, max_bytes=MAX_BYTES), str(path), path.parent)
-    for line in cautions.of(installation):
+    for line in installation.remarks():
         print(line, file=sys.stderr)
     return installation
 
