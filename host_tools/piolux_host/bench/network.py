@@ -22,10 +22,13 @@ _FRAMES, _LOCKED_FRAMES, _LATENCY_FRAMES, _MARK_BITS = 44, 12, 10, 8
 _LATENCY_MS = 8
 _LOCKED_SHOW = """
 import micropython, time
-step, end = app.engine.step, time.ticks_add(time.ticks_ms(), {ms})
+def show(ms):
+    end = time.ticks_add(time.ticks_ms(), ms)
+    while time.ticks_diff(end, time.ticks_ms()) > 0:
+        time.sleep_ms(app.engine.step())
+show(120)  # The first frame takes the outputs, which allocates.
 micropython.heap_lock()
-while time.ticks_diff(end, time.ticks_ms()) > 0:
-    time.sleep_ms(step())
+show({ms})
 micropython.heap_unlock()
 print(app.engine.faults)
 """
@@ -100,7 +103,7 @@ def _allocates(meter: Meter, protocol: str) -> bool:
     meter.board.execute("pass")
     meter.board.chip.skip(3000)
     show = Show(meter, protocol, _LOCKED_FRAMES).start(delay_ms=100)
-    faults = meter.board.execute(_LOCKED_SHOW.format(ms=round(show.ms) + 100))
+    faults = meter.board.execute(_LOCKED_SHOW.format(ms=round(show.ms)))
     return faults.strip() != "[]" or show.result().shown < _LOCKED_FRAMES
 
 
