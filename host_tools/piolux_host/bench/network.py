@@ -132,7 +132,8 @@ def latency(board: str) -> list[Row]:
     with load(board, dither=False) as meter:
         result = _play(meter, SACN, _LATENCY_FRAMES, 23.3)
     what = f"{all_boards()[board].title}, sACN, {2 * _OUTPUTS[board]} universes, last packet to first edge"
-    measured = f"{np.median(result.latencies_ms):.1f} ms, at most {max(result.latencies_ms):.1f}"
+    first, *others = result.latencies_ms
+    measured = f"{np.median(others):.1f} ms, at most {max(others):.1f}; {first:.1f} for a stream's first frame"
     return [(what, f"report it; aim for {_LATENCY_MS} ms", measured, result.shown == result.sent)]
 
 

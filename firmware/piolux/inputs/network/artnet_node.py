@@ -2,7 +2,6 @@
 
 import socket
 import struct
-import time
 
 from piolux.config.network_spec import ARTNET, PORTS, SACN
 
@@ -25,7 +24,6 @@ _USES_DHCP, _CAN_DHCP, _LONG_PORT_ADDRESSES, _CAN_SACN = 0x02, 0x04, 0x08, 0x10
 _DMX_OUTPUT = _SENDING = _NO_RDM = 0x80
 _PORTS_IN_A_REPLY = 4
 _MOST_DESKS = 4
-_GAP_MS = 20  # Between replies, so that a flood of polls costs little.
 
 
 class Node:
@@ -38,8 +36,8 @@ class Node:
             self._socket.setblocking(False)
             self._socket.bind(("0.0.0.0", PORTS[ARTNET]))
         self._everybody = self._target = ("255.255.255.255", PORTS[ARTNET])
-        self._desks: "list[tuple[array, tuple[str, int]]]" = []
-        self._next, self._address, self._sent_ms = self._end, "", 0
+        self._desks: "list[tuple[object, tuple[str, int]]]" = []
+        self._next, self._address = self._end, ""
 
         reply = self._reply = bytearray(_REPLY_BYTES)
         struct.pack_into("<8sH4sH", reply, 0, b"Art-Net", 0x2100, b"", PORTS[ARTNET])
@@ -62,24 +60,23 @@ class Node:
 
     def _desk(self, poller: "array") -> tuple[str, int]:
         for address, target in self._desks:
-            if address == poller:
+            if poller == address:
                 return target
         if len(self._desks) == _MOST_DESKS or not poller[0]:
             return self._everybody
         try:
-            address = bytes(poller)  # type: ignore[assignment]
-            self._desks.append((address, ("%d.%d.%d.%d" % tuple(address), PORTS[ARTNET])))
+            self._desks.append((bytes(poller), ("%d.%d.%d.%d" % tuple(poller), PORTS[ARTNET])))
         except MemoryError:
             return self._everybody
         return self._desks[-1][1]
 
-    def poll(self, now_ms: int, streaming: bool) -> None:
-        if self._address is not self._link.address:
+    def send_next(self, streaming: bool) -> None:
+        """One reply a call, so that a flood of polls costs little."""
+        if self._address != self._link.address:
             self._address = self._link.address
             for at, number in enumerate((self._address or "0.0.0.0").split(".")):
                 self._reply[_ADDRESS + at] = self._reply[_BIND_ADDRESS + at] = int(number)
-        if self._next < self._end and not 0 <= time.ticks_diff(now_ms, self._sent_ms) < _GAP_MS:
-            self._sent_ms = now_ms
+        if self._next < self._end:
             self._describe_ports(streaming)
             try:
                 if self._address:

@@ -32,11 +32,8 @@ class Frames:
         self.state = job(values + [0] * (assembler.COUNTS // 4 + assembler.TAKE - len(values)))
         self._everything = job((0, len(self._draft)))
 
-    def take(self) -> int:
-        """The length of a new `frame`, or 0. Call `done` after reading it."""
-        return assembler.assemble(self.state, assembler.TAKE)
-
     def done(self) -> None:
+        """Python has read the `frame` that it took."""
         self.state[assembler.READING // 4] = 0
 
     def news(self, offset: int) -> int:

@@ -8,6 +8,7 @@ from piolux.hw.internals.lwip import Tap
 from piolux.hw.internals.valve import Valve
 from piolux.inputs.network.frames import Frames
 from piolux.kernels import assembler, protocols
+from piolux.kernels.assembler import TAKE, assemble
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,7 +19,8 @@ if TYPE_CHECKING:
     from piolux.inputs.network.link import Link
     from piolux.show.feed import Feed
 
-_IDLE_MS = 5
+_IDLE_MS, _TEND_MS = 5, 20
+_MOST_TENDS_PUT_OFF = 3  # While every pass has a frame to show.
 _STREAMING_MS = 1000  # For this long after a packet, the next frame is looked for every millisecond.
 _TITLES = ",sACN ,Art-Net ,DDP ,DDP "  # By verdict, from 1.
 _DROPPED = "of other kinds,damaged,oversized,preview,for other universes,out of order,outranked"  # From UNUSED on.
@@ -31,20 +33,20 @@ class Receiver:
 
     def __init__(self, spec: "NetworkSpec", link: "Link", feed: "Feed") -> None:
         self._spec, self._link, self._feed = spec, link, feed
-        self._shown = self._heard = 0
+        self._shown = self._heard = self._tended = 0
         self._heard_ms = time.ticks_ms()
         self._streaming = False
         self._tap: "Tap | None" = None
         self._valve: "Valve | None" = None
         self._plain: "Any" = None
         self._node: "Any" = None
-        if spec.protocols:
-            self._frames = Frames(spec)
+        self._frames = Frames(spec) if spec.protocols else None
+        if self._frames:
             claims.claim(self, [])
-            self._listen()
+            self._listen(self._frames)
 
-    def _listen(self) -> None:
-        spec, link, frames = self._spec, self._link, self._frames
+    def _listen(self, frames: Frames) -> None:
+        spec, link = self._spec, self._link
         known = {SACN: protocols.sacn, ARTNET: protocols.artnet, DDP: protocols.ddp}
         parsers: "dict[int, Any]" = {PORTS[name]: known[name] for name in spec.protocols}
         try:
@@ -63,47 +65,54 @@ class Receiver:
             self._node = Node(spec, link, self._plain.sockets[PORTS[ARTNET]] if self._plain else None)
 
     def poll(self, now_ms: int) -> int:
-        if not self._spec.protocols:
-            return _IDLE_MS
-        frames, feed = self._frames, self._feed
-        if self._valve:
-            self._valve.poll(now_ms)
-        if self._plain:
-            self._plain.poll()
-        length = frames.take()
-        if length:
-            try:
-                if feed.released:
-                    feed.reclaim()
-                feed.put(frames.frame, 0, length)
-            finally:
-                frames.done()
-            self._shown += 1
-        self._watch_source(now_ms, length)
+        """This runs every millisecond in a stream, so all that can wait is left to `_tend`."""
+        if self._frames:
+            if self._valve:
+                self._valve.poll(now_ms)
+            elif self._plain:
+                self._plain.poll()
+            length = assemble(self._frames.state, TAKE)
+            if length:
+                self._show(self._frames, length, now_ms)
+            elif now_ms // _TEND_MS != self._tended:
+                self._tend(self._frames, now_ms)
+        return 1 if self._streaming or self._plain else _IDLE_MS
+
+    def _show(self, frames: Frames, length: int, now_ms: int) -> None:
+        try:
+            self._feed.reclaim()
+            self._feed.put(frames.frame, 0, length)
+        finally:
+            frames.done()
+        self._shown += 1
+        self._heard_ms, self._streaming = now_ms, True
+        if not 0 <= now_ms // _TEND_MS - self._tended < _MOST_TENDS_PUT_OFF:
+            self._tend(frames, now_ms)
+
+    def _tend(self, frames: Frames, now_ms: int) -> None:
+        self._tended = now_ms // _TEND_MS
+        heard = frames.news(assembler.HEARD)
+        if heard:
+            self._heard, self._heard_ms, self._streaming = heard, now_ms, True
+        if not 0 <= time.ticks_diff(now_ms, self._heard_ms) < _STREAMING_MS:
+            self._streaming = False
+        if self._has_ended(frames, now_ms) and self._spec.timeout_ms and self._feed.holds():
+            frames.forget()
+            self._feed.give_back()
         if self._node:
             if frames.news(assembler.COUNTS + 4 * assembler.POLL):
                 self._node.answer(frames.poller)
-            self._node.poll(now_ms, self._streaming)
-        return 1 if self._streaming or self._plain else _IDLE_MS
+            self._node.send_next(self._streaming)
 
-    def _watch_source(self, now_ms: int, shown: int) -> None:
-        frames, timeout_ms = self._frames, self._spec.timeout_ms
-        heard = frames.news(assembler.HEARD)
-        if heard or shown:
-            self._heard, self._heard_ms, self._streaming = heard or self._heard, now_ms, True
-        silent_ms = time.ticks_diff(now_ms, self._heard_ms)
-        if not 0 <= silent_ms < _STREAMING_MS:
-            self._streaming = False
-        ended = frames.news(assembler.COUNTS + 4 * assembler.END) and not frames.has_a_source()
-        if timeout_ms and (ended or not 0 <= silent_ms < timeout_ms) and self._feed.holds():
-            frames.forget()
-            self._feed.give_back()
+    def _has_ended(self, frames: Frames, now_ms: int) -> bool:
+        if frames.news(assembler.COUNTS + 4 * assembler.END) and not frames.has_a_source():
+            return True
+        return not 0 <= time.ticks_diff(now_ms, self._heard_ms) < self._spec.timeout_ms
 
     def status(self) -> str:
-        spec = self._spec
-        if not spec.protocols:
+        if not self._frames:
             return ""
-        word = self._frames.word
+        spec, word = self._spec, self._frames.word
         line = "network stream: %d %sframes" % (self._shown, _TITLES.split(",")[self._heard])
         if word(assembler.INCOMPLETE):
             line += " (%d incomplete)" % word(assembler.INCOMPLETE)
@@ -115,16 +124,15 @@ class Receiver:
         line += ", %d packets dropped%s" % (sum([pair[0] for pair in counts]), named and " (%s)" % named)
         if spec.protocols != [DDP]:
             line += "; universes %d to %d" % (spec.universe, spec.universe + spec.universes - 1)
-        return line + self._remarks()
+        return line + self._remarks(word(assembler.SURPLUS))
 
-    def _remarks(self) -> str:
+    def _remarks(self, surplus: int) -> str:
         spec, remarks = self._spec, ""
         first = spec.universe
         while first in self._link.groups:
             first += 1
         if spec.universe in spec.groups and first < spec.universe + spec.universes:
             remarks += ", from %d on not by multicast" % first
-        surplus = self._frames.word(assembler.SURPLUS)
         if surplus:
             remarks += "; DDP reached channel %d, and the outputs take %d" % (surplus, spec.size)
         if self._plain:

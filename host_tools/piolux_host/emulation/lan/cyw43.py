@@ -20,7 +20,7 @@ _POWER, _DATA, _SELECT, _CLOCK = 23, 24, 25, 29
 _CYCLES_PER_BIT = 4
 _DMA_READ, _DMA_WRITE, _DMA_LEFT, _DMA_COUNT = 0x00, 0x04, 0x08, 0x804
 _TX_STALL = 1 << 24
-_SEQUENCE, _CHANNEL, _CREDIT = 4, 5, 9  # In the header of every message.
+_SEQUENCE, _CHANNEL, _HEADER_LENGTH, _CREDIT = 4, 5, 7, 9  # In the header of every message.
 _CREDIT_AHEAD = 8
 _FRAME_AT = bus.SDPCM_HEADER_LEN + 2 + bus.BDC_HEADER_LEN
 _SET_PASSWORD = 268
@@ -75,6 +75,14 @@ class _Firmware(bus.GSPIBus):
         """The base class gives credit for each message that it sends, until the count wraps and stops the driver."""
         credit = bytes([self._next_sequence + _CREDIT_AHEAD & 0xFF])
         super()._activate_rx_packet(data[:_CREDIT] + credit + data[_CREDIT + 1 :])
+
+    def _build_async_event(self, *arguments: Any, **fields: Any) -> bytes:
+        """The driver expects two bytes of padding here, as before a frame. Without them it reads unaligned words."""
+        message = bytearray(super()._build_async_event(*arguments, **fields))
+        message[bus.SDPCM_HEADER_LEN : bus.SDPCM_HEADER_LEN] = bytes(2)
+        struct.pack_into("<HH", message, 0, len(message), 0xFFFF ^ len(message))
+        message[_HEADER_LENGTH] += 2
+        return bytes(message)
 
     def _write_wlan(self, data: bytes) -> None:
         self._next_sequence = data[_SEQUENCE] + 1
