@@ -3,13 +3,10 @@
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Self
+from typing import Any, Self
 
 from piolux_host.config.boards import BoardType, all_boards
 from piolux_host.emulation import rebuild
-
-if TYPE_CHECKING:
-    from piolux_host.emulation.lan.switch import Lan
 
 rebuild.install()
 
@@ -31,7 +28,7 @@ class Board(ABC):
     """
 
     engine: str
-    lan: "Lan"  # Only on a board with a network chip.
+    lan: Any  # A lan.switch.Lan, only on a board with a network chip.
 
     def __init__(self, board_type: BoardType | None = None, attach: "Callable[[Board], None] | None" = None) -> None:
         from piolux_host.emulation.chip import Chip  # Not earlier: commands that emulate nothing need no build.
