@@ -74,7 +74,7 @@ class Ds3231:
             i2c.complete_stop()
 
         i2c.on_stop = on_stop
-        resets = board.chip.mcu.resets
+        resets: Any = board.chip.mcu.resets
 
         def write_resets(offset: int, value: int) -> None:
             """The SDK resets the block when it opens the bus. rp2040py does not, and would keep an old abort."""
