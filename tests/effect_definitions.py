@@ -41,8 +41,9 @@ def noise(position, y, multiplier):
 
 
 def paint(tone, entries):
-    """`entries` are 64 colours of 8 bits."""
-    here, there = entries[tone >> 10], entries[((tone >> 10) + 1) % 64]
+    """`entries` are 64 colours of 8 bits, each with the number of the entry that it blends into."""
+    here, into = entries[tone >> 10]
+    there = entries[into][0]
     return [257 * a + (b - a) * (tone >> 2 & 255) for a, b in zip(here, there, strict=True)]
 
 

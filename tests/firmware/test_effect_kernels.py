@@ -19,7 +19,12 @@ cell_steps = st.integers(0, 2**16) | st.integers(-(2**17), 2**18) | signed
 entry_steps = st.integers(0, 2**18) | st.sampled_from([2**18 - 1, 2**17, 2**16 + 1, 55924]) | signed
 values = st.lists(value, min_size=1, max_size=20)
 pixels = st.lists(st.tuples(value, value, value), min_size=1, max_size=8)
-palettes = st.randoms().map(lambda r: [[r.choice([0, 255, r.randrange(256)]) for _ in "rgb"] for _ in range(64)])
+palettes = st.randoms(use_true_random=True).map(
+    lambda r: [
+        ([r.choice([0, 255, r.randrange(256)]) for _ in "rgb"], (entry + (r.random() > 0.1)) % 64)
+        for entry in range(64)
+    ]
+)
 
 
 @pytest.fixture(scope="module")
@@ -78,17 +83,18 @@ def test_noise(cpu, count, x, step, start, y, multiplier):
     assert list(plane) == [*expected, GUARD]
 
 
-def palette_table(cpu, entries):
-    words = []
-    for (r, g, b), (r1, g1, b1) in zip(entries, entries[1:] + entries[:1], strict=True):
-        words += [257 * r + (257 * g << 16), r1 - r + (g1 - g << 16), 257 * b, b1 - b]
-    return cpu.job(*words)
+def paint_span(cpu, count, x, rgb_address, entries):
+    """Each call has a new palette, which the kernel must unpack into the table."""
+    cpu.palette = cpu.array("B", flat([*colour, 4 * into] for colour, into in entries))
+    cpu.table = cpu.job(0, cpu.unpacker(), *[0] * 256, GUARD)
+    return cpu.job(count, x, 0, 0, rgb_address, cpu.address(cpu.palette), cpu.address(cpu.table))
 
 
 @given(values, palettes)
 def test_paint(cpu, tones, entries):
-    rgb, table = cpu.plane([0] * 3 * len(tones)), palette_table(cpu, entries)
-    cpu.paint(cpu.plane(tones), cpu.job(len(tones), 0, 0, 0, cpu.address(rgb), cpu.address(table)))
+    rgb = cpu.plane([0] * 3 * len(tones))
+    cpu.paint(cpu.plane(tones), paint_span(cpu, len(tones), 0, cpu.address(rgb), entries))
+    assert (cpu.table[0], cpu.table[-1]) == (cpu.address(cpu.palette), GUARD)
     assert list(rgb) == [*flat(definitions.paint(tone, entries) for tone in tones), GUARD]
 
 
@@ -97,8 +103,8 @@ def test_paint(cpu, tones, entries):
 @given(st.integers(1, 24), st.integers(0, 16000), entry_steps, signed | st.integers(-(2**20), 0), palettes)
 def test_gradient(cpu, before, count, x, step, start, entries):
     """With one value `before` it, the row is not on a word boundary."""
-    rgb, table = cpu.plane([GUARD] * before + [0] * 3 * count), palette_table(cpu, entries)
-    cpu.gradient(cpu.job(count, x, 0, 0, cpu.address(rgb) + 2 * before, cpu.address(table)), start, step)
+    rgb = cpu.plane([GUARD] * before + [0] * 3 * count)
+    cpu.gradient(paint_span(cpu, count, x, cpu.address(rgb) + 2 * before, entries), start, step)
     tones = definitions.ramp(count, x, step, start)
     assert list(rgb) == [GUARD] * before + [*flat(definitions.paint(tone, entries) for tone in tones), GUARD]
 

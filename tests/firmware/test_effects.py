@@ -95,8 +95,10 @@ def test_more_intensity_gives_more_light(rig, name):
 def test_help_for_every_effect(rig):
     assert all(len(guide(rig).summary(name)) > 5 for name in [*EFFECTS, TEXT, "places"])
     assert [name for name in EFFECTS if "own" in guide(rig).summary(name).split()] == []
-    assert "intensity=50: percent; more gives higher flames" in guide(rig).describe("fire")
-    assert "speed" not in guide(rig).describe("gradient") and "Your own" in guide(rig).describe("places")
+    assert "intensity=50: percent; more gives higher flames" in rig.ok("help Fire")
+    assert "speed" not in rig.ok("help gradient") and "Your own" in rig.ok("help places")
+    assert "dawn" in rig.ok("help palettes").split() and TEXT in rig.ok("help effects").split()
+    assert "did you mean 'fire'" in rig.error("help firee")
 
 
 @pytest.mark.parametrize("count", [1, 2, 3, 4, 5, 7, 16, 32])
@@ -121,6 +123,11 @@ def test_stripes_have_each_colour(rig):
     assert lit[2::5] == [RED, WHITE, BLUE] * 3 and lit[1::5] == lit[3::5] == lit[2::5]
 
 
+def test_effects_that_run_together_keep_their_colours(rig):
+    rig.ok("effect wall noise color=red", "effect strip cycle color=blue")
+    assert (picture(rig, "wall") == RED).all() and (picture(rig, "strip") == BLUE).all()
+
+
 def test_a_sweep_does_not_share_the_table_of_a_ring(rig):
     rig.ok("effect wall rainbow color=red,green,blue")
     assert strip(rig, "gradient color=red,green,blue")[-1] == BLUE
@@ -134,9 +141,10 @@ def test_a_sweep_does_not_share_the_table_of_a_ring(rig):
         ("gradient color=red,green,blue@50%,white", {0: RED, 11: GREEN, 22: BLUE, 33: [128, 128, 255], 44: WHITE}),
         ("gradient color=red@25,blue@75.0", {0: RED, 11: RED, 22: [127, 0, 127], 33: BLUE, 44: BLUE}),
         ("gradient color=red,red@50,blue@50,blue", {21: RED, 22: BLUE}),
+        ("gradient color=red,green@0,white@99.5,blue", {0: RED, 44: BLUE}),
         ("gradient color=green@30", {0: GREEN, 44: GREEN}),
         ("rainbow size=8 color=red@25,blue@50", {0: [170, 0, 85], 2: RED, 4: BLUE, 6: [85, 0, 170]}),
-        ("rainbow size=32 color=red@0,blue@100", {0: RED, 31: [8, 0, 247], 32: RED}),
+        ("rainbow size=32 color=red@0,blue@100", {0: RED, 31: [7, 0, 247], 32: RED}),
     ],
 )
 def test_positions(rig, words, expected):
@@ -218,6 +226,7 @@ def test_on_the_image_extremes_allocate_nothing(boot, image):
             rig.board.chip.skip(1900)
             rig.board.run(8)
     assert strip(rig, "gradient palette=dawn")[33] == GOLD
+    assert "flames" in rig.ok("help fire")
     assert strip(rig, "forms")[:5] == [[0, 255, 7], [0, 128, 255], [1, 2, 3], [16, 32, 48], RED]
     assert strip(rig, "given intensity=80")[0] == [45, 7, 80]
     assert strip(rig, "both intensity=80")[0] == [80, 0, 0]

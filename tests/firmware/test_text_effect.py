@@ -1,14 +1,16 @@
 """Words on a matrix, read back from the wire."""
 
+import json
+
 import numpy as np
 import pytest
 
 from effect_rig import effect, film, matrices, picture, stop_time
-from rig import Rig
+from rig import Rig, output
 
 SITE = matrices(sign=(24, 8), low=(24, 5), tall=(22, 16), strip=(8, 1))
 ASCII = [chr(code) for code in range(32, 127)]
-AWKWARD = ["Two  spaces ", 'say "hi"', "it's", "speed=5 a=b", "back\\slash\\", '\\"', "'quoted'", " %s {0} # <b>"]
+AWKWARD = r""" Two  spaces, "Quotes", it's speed=5 \ \\" %s {0} # <b> """
 HI = """
 ........#...#.#.........
 ........#...#...........
@@ -129,3 +131,43 @@ def test_quoting(rig, words, message, speed):
 def test_mistakes_are_named(rig, words, cause):
     with pytest.raises(ValueError, match=cause):
         effect(rig, f"text {words}")
+
+
+def test_a_strip_is_refused_and_keeps_its_light(rig):
+    rig.ok("fill strip red")
+    assert "5 rows or more, and 'strip' has 1" in rig.error("effect strip text Hi")
+    assert (picture(rig, "strip") == [255, 0, 0]).all()
+
+
+def test_a_one_colour_panel(boot):
+    rig = boot({"output": [output("sign", "sm16227", 2, clock=10, latch=11, oe=12, width=32, height=8, order="w")]})
+    rig.ok("effect sign text Hi color=blue")
+    rig.board.run(30)
+    assert (np.array(rig.lit("sign")).reshape(8, 32) > 0).tolist() == np.pad(dots(HI), ((0, 0), (4, 4))).tolist()
+
+
+def test_text_comes_back_unchanged_from_every_store(boot, engine):
+    """On the image the heap is locked while it draws, so the longest text also shows that it allocates nothing."""
+    line = f'effect sign text "{AWKWARD}" color=red,blue speed=0'
+    stored = r"""effect sign text " Two  spaces, \"Quotes\", it's speed=5 \ \\" %s {0} # <b> " """
+    config = matrices(sign=(60, 5)) | {"startup": line, "preset": {"name": "given", "commands": [line]}}
+    rig = boot(config, engine)
+
+    def showing():
+        rig.board.run(60)
+        return picture(rig, "sign").tolist()
+
+    def saved():
+        rig.ok("save")
+        return json.loads(rig.board.files()["/state.scene"].split(b"\n")[0])["commands"]
+
+    first, commands = showing(), saved()
+    assert [command for command in commands if "text" in command] == [stored + "color=red,blue speed=0"]
+    rig.ok("preset save mine")
+    for name in ("given", "mine"):
+        rig.ok(f"effect sign text {'W' * 250} speed=-10000")
+        assert showing() != first
+        rig.ok(f"preset {name} 0")
+        assert (showing(), saved()) == (first, commands)
+    rig.power_cycle()
+    assert (showing(), saved()) == (first, commands) and "faults: none" in rig.ok("status")

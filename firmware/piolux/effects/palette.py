@@ -1,6 +1,6 @@
-"""Named colours and palettes, and the table that the kernels paint from.
+"""Named colours and palettes, and the form in which the kernels take them.
 
-The table is a ring of 64 entries. An effect chooses how the colours are laid on it:
+That is a ring of 64 entries. An effect chooses how the colours are laid on it:
 
 RING   once around, so that the last colour blends into the first
 SWEEP  from the first colour to the last in half a turn, and back in the other half
@@ -10,7 +10,7 @@ BANDS  once around, in flat bands
 from micropython import const
 
 from piolux import storage, text
-from piolux.hw.memory import halves
+from piolux.hw.memory import octets
 from piolux.modules import unload
 
 TYPE_CHECKING = False
@@ -55,8 +55,7 @@ SWEEP = const(1)
 BANDS = const(2)
 MAX_COLOURS = const(32)
 ENTRIES = const(64)
-_HALVES_AN_ENTRY = const(8)
-_TO_16_BITS = const(257)
+ENTRY_BYTES = const(4)
 
 
 def names() -> list[str]:
@@ -77,7 +76,7 @@ def colour(word: str) -> "Colour":
 
 
 def build(words: str, layout: int = RING) -> "array":
-    """The table for a palette's name, or for colours with commas between them."""
+    """The ring for a palette's name, or for colours with commas between them."""
     if "," not in words and "@" not in words and words[:1] != "#":
         path = storage.names(storage.PALETTES).get(words)
         if path:
@@ -92,38 +91,37 @@ def build(words: str, layout: int = RING) -> "array":
         return _placed(words, "", layout)
     colours = [colour(word) for word in words.split(",")]
     colours += colours[-2::-1] if layout == SWEEP and count > 1 else colours[:1]
-    return _table([(ENTRIES * index, one) for index, one in enumerate(colours)], len(colours) - 1)
+    return _ring([(ENTRIES * index, one) for index, one in enumerate(colours)], len(colours) - 1)
 
 
 def _placed(words: str, path: str, layout: int) -> "array":
     try:
         from piolux.effects.stops import place, read
 
-        return _table(place(read(path) if path else words, layout), 1)
+        return _ring(place(read(path) if path else words, layout), 1)
     finally:
         unload("piolux.effects.stops")
 
 
-def _table(stops: "list[Stop]", per_entry: int) -> "array":
+def _ring(stops: "list[Stop]", per_entry: int) -> "array":
     """In the format of `kernels.paint`. The stops run from 0 to `per_entry * ENTRIES`."""
-    table = halves(_HALVES_AN_ENTRY * ENTRIES)
-    at, entry_end = 0, per_entry
-    start, (r0, g0, b0) = stops[0]
-    red, green, blue = r0, g0, b0  # Where the entry begins.
-    for end, (r1, g1, b1) in stops:
+    ring = octets(ENTRY_BYTES * ENTRIES)
+    hard_edges = []
+    at = position = 0
+    start, before = stops[0]
+    for end, after in stops:
         length = end - start
-        if not length:  # A hard edge.
-            red, green, blue = r1, g1, b1
-        while entry_end <= end:  # It makes no tuples: 7 KB of garbage would bring on a collection.
-            part = entry_end - start
-            r = r0 + (r1 - r0) * part // length
-            g = g0 + (g1 - g0) * part // length
-            b = b0 + (b1 - b0) * part // length
-            both = r - red + (g - green << 16)
-            table[at], table[at + 1], table[at + 4] = _TO_16_BITS * red, _TO_16_BITS * green, _TO_16_BITS * blue
-            table[at + 2], table[at + 3], table[at + 6] = both & 0xFFFF, both >> 16 & 0xFFFF, b - blue & 0xFFFF
-            red, green, blue = r, g, b
-            at, entry_end = at + _HALVES_AN_ENTRY, entry_end + per_entry
-        start = end
-        r0, g0, b0 = r1, g1, b1
-    return table
+        if not length and before != after:
+            hard_edges.append((at - ENTRY_BYTES) % len(ring))
+        red, green, blue = before
+        while position < end:  # It makes no tuples, whose garbage would bring on a collection.
+            part = position - start
+            ring[at] = red + (after[0] - red) * part // length
+            ring[at + 1] = green + (after[1] - green) * part // length
+            ring[at + 2] = blue + (after[2] - blue) * part // length
+            ring[at + 3] = (at + ENTRY_BYTES) % (ENTRY_BYTES * ENTRIES)
+            at, position = at + ENTRY_BYTES, position + per_entry
+        start, before = end, after
+    for at in hard_edges:  # The entry before one blends into itself.
+        ring[at + 3] = at
+    return ring

@@ -6,9 +6,9 @@ because a method costs six times as much as the kernel's call, and as much as th
 
 from micropython import const
 
-from piolux.hw.memory import addressof, halves, job
+from piolux.hw.memory import addressof, halves, job, words
 from piolux.kernels import fields, frames
-from piolux.kernels.paint import dim, gradient, paint
+from piolux.kernels.paint import dim, gradient, paint, unpacker
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -25,16 +25,24 @@ NOISE_Y = 3  # Words of the span, which kernels/fields.py describes.
 _COUNT = const(0)
 _X = const(1)
 _RGB = const(4)
+_TABLE_WORDS = const(2 + 4 * 64)
+_UNPACKED = const(0)  # Words of the table.
+_UNPACKER = const(1)
 _HASH = const(0x2C1B3C6D)
 _MAX_GAIN = const(32767)
 _tiling = job((0, 0, 0))
 
 
 class Canvas:
-    """Buffers that all rows share. Rows draw into `rgb` only if their pixels must be `placed` afterwards."""
+    """Buffers that all rows share. Rows draw into `rgb` only if their pixels must be `placed` afterwards.
+
+    `table` has the palette last used, unpacked; see kernels/paint.py.
+    """
 
     def __init__(self, pixels: int, placed: bool) -> None:
         self.tone, self.level = halves(pixels), halves(pixels)
+        self.table = words(_TABLE_WORDS)
+        self.table[_UNPACKER] = unpacker()
         if placed:
             self.rgb = halves(3 * pixels)
 
@@ -52,7 +60,8 @@ class Row:
         self.fx, self.width, self.height = fx, width, height
         self.step = TURN // (fx.size or width)
         self.tone, self.level = canvas.tone, canvas.level
-        self.span = job((0, 0, _HASH, 0, 0, addressof(fx.palette)))
+        self.span = job((0, 0, _HASH, 0, 0, addressof(fx.palette), addressof(canvas.table)))
+        canvas.table[_UNPACKED] = 0  # A new palette may lie where one that has gone did.
         # Set here, because a new attribute would allocate while the heap is locked.
         self.piece = self.rgb = self.placement = None  # type: ignore[assignment]
         self.x = self.y = self.count = self.diagonal = 0

@@ -1,7 +1,7 @@
 """Palettes whose colours have positions, such as `red@0,gold@80,white@100`, and stored palettes.
 
 A stored palette is {"version": 1, "colors": "..."}, with the same text that `color=` takes.
-Positions are rounded to the table's entries, so that each colour is reached and hard edges stay hard.
+Positions are rounded to the ring's entries, so that each colour is reached and hard edges stay hard.
 """
 
 from micropython import const
@@ -42,6 +42,9 @@ def place(words: str, layout: int) -> "list[Stop]":
     entries = ENTRIES // 2 if layout == SWEEP else ENTRIES
     stops = [(int(percent * entries / _END + 0.5), one) for percent, one in zip(_positions(parts), colours)]
     if layout == SWEEP:
+        # Only the first and the last colour may lie on the ends, or rounding could hide them.
+        for index, (entry, one) in enumerate(stops):
+            stops[index] = (max(int(index > 0), min(entry, entries - (index < count - 1))), one)
         stops = [(0, colours[0])] + stops + [(entries, colours[-1])]
         return stops + [(ENTRIES - entry, one) for entry, one in stops[::-1]]
     # The ring begins and ends somewhere on the way from the last colour to the first.

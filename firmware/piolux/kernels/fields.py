@@ -1,7 +1,7 @@
 """Kernels that fill or bend a plane: one 16-bit value per pixel of a row.
 
-A span describes the row in six words: its pixel count, the x of its first pixel, the multiplier of the hash,
-the y of the next noise, and the addresses of its RGB pixels and its palette.
+A span describes the row in seven words: its pixel count, the x of its first pixel, the multiplier of the hash,
+the y of the next noise, and the addresses of its RGB pixels, its palette and the table in which that is unpacked.
 """
 
 import micropython

@@ -2,6 +2,7 @@
 
 from piolux import text
 from piolux.control.commands import COMMANDS
+from piolux.effects import effect, palette
 from piolux.modules import unload
 
 TYPE_CHECKING = False
@@ -17,7 +18,7 @@ help [TOPIC]: this list, one command or effect, or: effects, palettes, colours
 on [FADE]: light the show again
 off [FADE]: go dark, and keep the show
 brightness [PERCENT [FADE]]: show or set it; it dims all but raw DMX channels
-effect OUTPUT NAME [speed= size= intensity= palette= color=]: start an effect
+effect OUTPUT NAME [speed= size= intensity= palette= color=]: start an effect; `help text` shows how to write words
 fill OUTPUT COLOUR|#rrggbb|V...: one colour everywhere; a value may be a percentage
 set OUTPUT INDEX COLOUR...|V...: colours or channel values from pixel INDEX on
 gain OUTPUT [V...]: show or set the current, as codes or such as 17mA
@@ -41,10 +42,14 @@ def line_of(name: str) -> str:
 def do_help(director: "Director | None", engine: "Engine", words: list[str]) -> str:
     unload("piolux.control.commands.help")  # These texts are long, and seldom asked for.
     topic = words[0].lower() if words else ""
+    if not topic or topic in COMMANDS:
+        return line_of(topic) if topic else _TEXT
+    effects = effect.names()
     if topic in _LISTS:
-        from piolux.effects import effect, palette
+        return " ".join({"effects": effects, "palettes": palette.names()}.get(topic) or sorted(palette.COLOURS))
+    if topic not in effects:
+        raise ValueError(text.unknown("topic", topic, list(COMMANDS) + list(_LISTS) + effects))
+    from piolux.effects.guide import describe
 
-        return " ".join(sorted({"e": effect.names(), "p": palette.PALETTES, "c": palette.COLOURS}[topic[0]]))
-    if topic and topic not in COMMANDS:
-        raise ValueError(text.unknown("topic", topic, list(COMMANDS) + list(_LISTS)))
-    return line_of(topic) if topic else _TEXT
+    unload("piolux.effects.guide")
+    return describe(topic)

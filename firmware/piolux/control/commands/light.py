@@ -38,6 +38,8 @@ def do_brightness(director: "Director", engine: "Engine", words: list[str]) -> s
 def do_effect(director: "Director", engine: "Engine", words: list[str]) -> None:
     show = director.show
     zones = show.zones(words[0])
-    fx = Effect([word for word in words[1:] if word], show.effects())
+    fx = Effect(words[1:], show.effects())
+    for zone in zones:
+        fx.check(zone.name, zone.pixels // zone.width)
     director.leave()
     show.start(zones, fx)
