@@ -173,9 +173,10 @@ def test_positions(rig, words, expected):
     ],
 )
 def test_a_mistake_is_named_and_changes_nothing(rig, words, cause):
+    rig.wires.clear()
     rig.ok("fill strip green")
     assert cause in rig.error(f"effect strip fire {words}")
-    assert picture(rig, "strip")[0].tolist() == [GREEN] * 45
+    assert rig.lit("strip_wire") == [GREEN] * 45
 
 
 def test_a_pixel_function_is_given_its_place_and_the_time(rig):
@@ -217,14 +218,17 @@ def test_time_runs_both_ways_and_stays_a_small_integer(boot):
         assert fx.drift == (42_000 * speed >> 8) + (first << 16) & 2**24 - 1
 
 
-def test_on_the_image_extremes_allocate_nothing(boot, image):
+@pytest.mark.parametrize("zones", [("strip", "wall"), pytest.param(("wall", "strip"), marks=pytest.mark.long)])
+def test_on_the_image_extremes_allocate_nothing(boot, image, zones):
     """The frame loop locks the heap, so an effect that allocated would be stopped with a fault."""
     rig = boot(SITE, "micropython", FILES)
+    rig.wires.recording = False
     for name in EFFECTS:
-        for words in ("intensity=0 size=65535 speed=10000", "intensity=100 size=1 speed=-9000 color=red,gold,blue"):
-            rig.ok(f"effect strip {name} {words}", f"effect wall {name} {words}")
-            rig.board.chip.skip(1900)
-            rig.board.run(8)
+        rig.ok(f"effect {zones[0]} {name} intensity=0 size=65535 speed=10000")
+        rig.ok(f"effect {zones[1]} {name} intensity=100 size=1 speed=-9000 color=red,gold,blue")
+        rig.board.chip.skip(1900)
+        rig.board.run(8)
+    rig.wires.recording = True
     assert strip(rig, "gradient palette=dawn")[33] == GOLD
     assert "flames" in rig.ok("help fire")
     assert strip(rig, "forms")[:5] == [[0, 255, 7], [0, 128, 255], [1, 2, 3], [16, 32, 48], RED]

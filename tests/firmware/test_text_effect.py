@@ -134,13 +134,14 @@ def test_mistakes_are_named(rig, words, cause):
 
 
 def test_a_strip_is_refused_and_keeps_its_light(rig):
+    rig.wires.clear()
     rig.ok("fill strip red")
     assert "5 rows or more, and 'strip' has 1" in rig.error("effect strip text Hi")
-    assert (picture(rig, "strip") == [255, 0, 0]).all()
+    assert rig.lit("strip_wire") == [[255, 0, 0]] * 8
 
 
 def test_a_one_colour_panel(boot):
-    rig = boot({"output": [output("sign", "sm16227", 2, clock=10, latch=11, oe=12, width=32, height=8, order="w")]})
+    rig = boot({"output": [output("sign", "sm16227", 2, clock=10, latch=11, oe=12, width=32, height=8, data_lines=1)]})
     rig.ok("effect sign text Hi color=blue")
     rig.board.run(30)
     assert (np.array(rig.lit("sign")).reshape(8, 32) > 0).tolist() == np.pad(dots(HI), ((0, 0), (4, 4))).tolist()

@@ -15,7 +15,8 @@ from piolux.modules import unload
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from piolux.effects.effect import Effect
+    from typing import Any
+
     from piolux.effects.row import Row
 
 MAX_CHARACTERS = const(250)
@@ -78,7 +79,7 @@ class Banner:
         self._always_scrolls = always_scrolls
         self._job = job((0, 0, 0, 0, 0, 0))
 
-    def draw(self, row: "Row", fx: "Effect") -> None:
+    def draw(self, row: "Row", fx: "Any") -> None:
         columns, rows = self._large, self._large_rows
         room = min(row.height, fx.size or row.height)
         if room < rows:
@@ -95,7 +96,7 @@ class Banner:
         gradient(row.span, (along - row.x) % (2 * length) * step, step)
         dim(row.level, row.span)
 
-    def _left(self, fx: "Effect", width: int, length: int, scale: int) -> int:
+    def _left(self, fx: "Any", width: int, length: int, scale: int) -> int:
         """The x of the text's left edge. Scrolling text begins in the middle, so that it shows at once."""
         if not fx.speed or (length <= width and not self._always_scrolls):
             return max(0, (width - length) // 2)

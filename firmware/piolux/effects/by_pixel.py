@@ -3,15 +3,14 @@
 from micropython import const
 
 from piolux import text
-from piolux.effects.palette import ENTRIES, ENTRY_BYTES, colour
+from piolux.effects.colours import ENTRIES, ENTRY_BYTES, colour
 from piolux.effects.row import TURN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from piolux.effects.effect import Effect
-    from piolux.effects.palette import Colour
+    from piolux.effects.colours import Colour
     from piolux.effects.row import Row
 
 _TO_16_BITS = const(257)
@@ -71,7 +70,7 @@ class ByPixel:
             blue + ((ring[there + 2] - blue) * part >> 8),
         )
 
-    def draw(self, row: "Row", fx: "Effect") -> None:
+    def draw(self, row: "Row", fx: "Any") -> None:
         for name in self._given:
             self._names[name] = row.width if name == "WIDTH" else row.height if name == "HEIGHT" else fx.intensity
         self._ring = fx.palette

@@ -6,6 +6,7 @@ from micropython import const
 
 from piolux import storage, text
 from piolux.effects import EFFECTS, KEYS, TEXT, palette
+from piolux.effects.colours import BANDS, RING, SWEEP
 from piolux.effects.row import WRAP
 from piolux.modules import load
 
@@ -57,12 +58,12 @@ class Effect:
         """Load the effect and take its defaults. Returns the parameters among the rest of the line."""
         name = self.name
         path = storage.names(storage.EFFECTS).get(name)
-        self._layout = palette.SWEEP if name in _SWEEPS else palette.BANDS if name == "stripes" else palette.RING
+        self._layout = SWEEP if name in _SWEEPS else BANDS if name == "stripes" else RING
         if path:
             from piolux.effects.own import read
 
             self.draw, self.colours, self.size = read(path)
-            self._layout = palette.RING
+            self._layout = RING
         elif name in EFFECTS:
             module, self.colours, self.size = EFFECTS[name]
             self.draw = load("piolux.effects." + module, name)

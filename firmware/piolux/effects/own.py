@@ -9,7 +9,6 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from piolux.effects.effect import Effect
     from piolux.effects.row import Row
 
 _BOM = b"\xef\xbb\xbf"
@@ -38,7 +37,7 @@ def read(path: str) -> "tuple[Callable[..., None], str, int]":
     else:
         raise ValueError("%s does not load: it must define pixel(x, y, t) or draw(row, fx)" % path)
 
-    def unlocked(row: "Row", fx: "Effect") -> None:
+    def unlocked(row: "Row", fx: "Any") -> None:
         """Unlike the built-in effects, it may allocate."""
         heap_unlock()
         try:

@@ -1,15 +1,7 @@
-"""Named colours and palettes, and the form in which the kernels take them.
-
-That is a ring of 64 entries. An effect chooses how the colours are laid on it:
-
-RING   once around, so that the last colour blends into the first
-SWEEP  from the first colour to the last in half a turn, and back in the other half
-BANDS  once around, in flat bands
-"""
-
-from micropython import const
+"""Named palettes, and making the ring that colours.py describes."""
 
 from piolux import storage, text
+from piolux.effects.colours import BANDS, COLOURS, ENTRIES, ENTRY_BYTES, MAX_COLOURS, RING, SWEEP, colour
 from piolux.hw.memory import octets
 from piolux.modules import unload
 
@@ -17,27 +9,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
 
-    Colour = tuple[int, int, int]
-    Stop = tuple[int, Colour]  # A position on the ring, and the colour there.
+    from piolux.effects.colours import Stop
 
-COLOURS = {
-    "black": 0x000000,
-    "off": 0x000000,
-    "white": 0xFFFFFF,
-    "warm": 0xFFC890,
-    "red": 0xFF0000,
-    "orange": 0xFF8000,
-    "amber": 0xFFBF00,
-    "gold": 0xFFD700,
-    "yellow": 0xFFFF00,
-    "green": 0x00FF00,
-    "teal": 0x00FFA0,
-    "cyan": 0x00FFFF,
-    "blue": 0x0000FF,
-    "purple": 0x8000FF,
-    "magenta": 0xFF00FF,
-    "pink": 0xFF69B4,
-}
 PALETTES = {
     "rainbow": "red,yellow,green,cyan,blue,magenta",
     "heat": "#a00000,#ff2000,#ff7000,#ffb820,#fff0b0,#ffb820,#ff7000,#ff2000",
@@ -50,29 +23,10 @@ PALETTES = {
     "party": "#ff0080,#ff8000,#ffe000,#00e0ff,#8000ff",
 }
 _THERE_AND_BACK = ("heat", "ocean", "sunset", "ice", "lava")  # As rings, these are sweeps already.
-RING = const(0)
-SWEEP = const(1)
-BANDS = const(2)
-MAX_COLOURS = const(32)
-ENTRIES = const(64)
-ENTRY_BYTES = const(4)
 
 
 def names() -> list[str]:
     return sorted(set(PALETTES) | set(storage.names(storage.PALETTES)))
-
-
-def colour(word: str) -> "Colour":
-    word = word.lower()
-    if word[:1] == "#":
-        if len(word) != 7 or word[1:].strip("0123456789abcdef"):
-            raise ValueError("a colour must be #rrggbb or a name, not " + text.shown(word))
-        value = int("0x" + word[1:], 16)
-    elif word in COLOURS:
-        value = COLOURS[word]
-    else:
-        raise ValueError(text.unknown("colour", word, COLOURS))
-    return value >> 16, value >> 8 & 255, value & 255
 
 
 def build(words: str, layout: int = RING) -> "array":

@@ -7,11 +7,11 @@ Positions are rounded to the ring's entries, so that each colour is reached and 
 from micropython import const
 
 from piolux import storage, text
-from piolux.effects.palette import BANDS, ENTRIES, MAX_COLOURS, SWEEP, colour
+from piolux.effects.colours import BANDS, ENTRIES, MAX_COLOURS, SWEEP, colour
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from piolux.effects.palette import Colour, Stop
+    from piolux.effects.colours import Colour, Stop
 
 _VERSION = const(1)
 _END = const(100)  # Positions are in percent.

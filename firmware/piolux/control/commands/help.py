@@ -1,7 +1,6 @@
 """help."""
 
 from piolux import text
-from piolux.control.commands import COMMANDS
 from piolux.effects import effect, palette
 from piolux.modules import unload
 
@@ -35,20 +34,26 @@ reload: start again from the config and the power-on state
 OUTPUT may be a segment or all. Ctrl-C gives the Python REPL."""
 
 
+def _lines() -> dict[str, str]:
+    """By their commands. The last line is about all of them."""
+    return {line.split(None, 1)[0].rstrip(":"): line for line in _TEXT.split("\n")[:-1]}
+
+
 def line_of(name: str) -> str:
-    return [line for line in _TEXT.split("\n") if line.split()[0].rstrip(":") == name][0]
+    return _lines()[name]
 
 
 def do_help(director: "Director | None", engine: "Engine", words: list[str]) -> str:
     unload("piolux.control.commands.help")  # These texts are long, and seldom asked for.
     topic = words[0].lower() if words else ""
-    if not topic or topic in COMMANDS:
-        return line_of(topic) if topic else _TEXT
+    commands = _lines()
+    if not topic or topic in commands:
+        return commands[topic] if topic else _TEXT
     effects = effect.names()
     if topic in _LISTS:
         return " ".join({"effects": effects, "palettes": palette.names()}.get(topic) or sorted(palette.COLOURS))
     if topic not in effects:
-        raise ValueError(text.unknown("topic", topic, list(COMMANDS) + list(_LISTS) + effects))
+        raise ValueError(text.unknown("topic", topic, list(commands) + list(_LISTS) + effects))
     from piolux.effects.guide import describe
 
     unload("piolux.effects.guide")
