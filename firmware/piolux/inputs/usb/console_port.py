@@ -15,7 +15,7 @@ _LINE_ENDS = (10, 13)
 class ConsolePort(Receiver):
     """While the receiver is stopped, the console has the input."""
 
-    turn_ms = 12  # Under a flood, each turn ends in a frame for the outputs.
+    turn_ms = 18  # Under a flood, each turn ends in a frame for the outputs: about 45 a second.
     least_step = 1
     stops_at_text = True
 

@@ -122,8 +122,8 @@ class Receiver:
                 else:
                     count = self._pass_over(length - at)
                 at += count
-                if not advance(ring, count):
-                    refill()
+                advance(ring, count)
+                refill()
                 if at < length:
                     yield count >= least_step
 
