@@ -16,7 +16,8 @@ def unload(*modules: str) -> None:
     for module in modules:
         if sys.modules.pop(module, None):
             package, _, last = module.rpartition(".")
-            delattr(sys.modules[package], last)
+            if last in sys.modules[package].__dict__:  # Not so where the linker gave a module a second name.
+                delattr(sys.modules[package], last)
         inside = module + "."
         for name in [name for name in sys.modules if name.startswith(inside)]:
             del sys.modules[name]

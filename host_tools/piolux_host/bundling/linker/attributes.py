@@ -50,6 +50,13 @@ def owners(program: Program) -> dict[str, set[str]]:
     return dict(found)
 
 
+def definitions(program: Program) -> Counter[str]:
+    """How many places set each attribute."""
+    nodes = program.nodes()
+    members = [plain(name) for node in nodes if isinstance(node, ast.ClassDef) for name in bound(node.body)]
+    return Counter(members + [n.attr for n in nodes if isinstance(n, ast.Attribute) and isinstance(n.ctx, ast.Store)])
+
+
 def _families(program: Program) -> dict[ast.ClassDef, str]:
     """Classes that inherit from one another are one family."""
     classes = [node for node in program.nodes() if isinstance(node, ast.ClassDef)]
@@ -152,4 +159,6 @@ def keywords(program: Program) -> set[str]:
     for node in program.nodes():
         if isinstance(node, Function) and plain(node.name) in spread:
             names |= set(parameters(node))
-    return (names | (program.strings() if spread else set())) - {"self"}
+    if spread - interface.micropython_names():  # The keys of those options may be any of the firmware's strings.
+        names |= program.strings() & {node.arg for node in program.nodes() if isinstance(node, ast.arg)}
+    return names - {"self"}

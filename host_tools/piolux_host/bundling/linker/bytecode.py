@@ -20,6 +20,7 @@ _VERSION = b"M\x06"
 _WITH_NAME, _WITH_NUMBER, _JUMPS = range(0x10, 0x20), range(0x20, 0x40), range(0x40, 0x50)
 _SIGNED_JUMPS = range(0x40, 0x45)
 _WITH_EXTRA_BYTE = (0x20, 0x21, 0x40)
+_NONE = 1
 _MORE = 0x80
 _MOST_LINES_AT_ONCE = 0x7FF
 
@@ -68,21 +69,23 @@ class Compiled:
     header: bytes
     file_name: str
     top: Code
+    also_interned: set[str] = field(default_factory=set, compare=False)
 
     def names(self) -> list[str]:
         """The file's table. The first 128 take one byte in the code, so those used most in functions lead."""
-        uses = Counter(name for code in self.top.walk() for name in code.names())
+        every = {name for code in self.top.walk() for name in code.names()} | self.also_interned
         lasting = Counter(name for code in self.top.walk() if is_function(code) for name in code.names())
-        return [self.file_name, *sorted(set(uses) - {self.file_name}, key=lambda name: (-lasting[name], name))]
+        return [self.file_name, *sorted(every - {self.file_name}, key=lambda name: (-lasting[name], name))]
 
     def constants(self) -> list[Constant]:
+        """Never none. The pointer to an empty table may point at the heap's next block, and keep that alive."""
         operands = (one.operand for code in self.top.walk() for one in code.instructions)
-        return list(dict.fromkeys(one for one in operands if isinstance(one, Constant)))
+        return list(dict.fromkeys(one for one in operands if isinstance(one, Constant))) or [Constant(_NONE)]
 
 
 def is_function(code: Code) -> bool:
     """The code of a module or a class body runs once, and is freed."""
-    return code.name != "<module>" and Instruction(STORE_NAME, "__qualname__") not in code.instructions
+    return code.name != "<module>" and not any(one.code == STORE_NAME for one in code.instructions)
 
 
 class _Reader(io.BytesIO):

@@ -9,6 +9,7 @@ from piolux_host import emulation
 from piolux_host.bundling import bundle, linker
 from piolux_host.bundling.linker.interface import CORE
 from piolux_host.config.boards import BoardType, all_boards
+from piolux_host.emulation.board import BoardError
 from piolux_host.emulation.micropython import MicroPythonBoard
 from piolux_host.errors import UserError
 
@@ -37,9 +38,14 @@ def measure(board_type: BoardType) -> dict[str, tuple[int, int]]:
     costs = {}
     for unit, needed in linked.needs.items():
         board.power_cycle()
-        board.execute(_MEASURE + "".join(f"__import__({other!r})\n" for other in needed))
-        before = _reading(board.execute(f"measure('gc'); {unit!r}"))[1]
-        size, names = _reading(board.execute(f"measure({unit!r})"))
+        try:
+            board.execute(_MEASURE + "".join(f"__import__({other!r})\n" for other in needed))
+            before = _reading(board.execute(f"measure('gc'); {unit!r}"))[1]
+            size, names = _reading(board.execute(f"measure({unit!r})"))
+        except BoardError as error:
+            if "ImportError" in str(error):  # It is for another board.
+                continue
+            raise
         costs[unit] = size - pool_bytes(names) + pool_bytes(before), names - before
     return costs
 
@@ -58,9 +64,10 @@ def pool_bytes(names: int) -> int:
 
 if __name__ == "__main__":
     firmware = linker.firmware()
-    print(f"{'file':24}{'bytes':>7}{'names':>7}  modules <- other files that it imports")
+    print(f"{'file (* gets unloaded)':28}{'bytes':>7}{'names':>7}  modules <- other files that it imports")
     for name, (cost, count) in measure(all_boards()[sys.argv[1] if sys.argv[1:] else "pico"]).items():
         modules = [module.partition(".")[2] for module in firmware.units[name]]
         others = [other.partition(".")[2] for other in firmware.needs[name] if other not in ("piolux", CORE)]
-        print(f"{name:24}{cost:7}{count:7}  {' '.join(modules + ['<-'] * bool(others) + others)}")
+        contents = " ".join(modules + ["<-"] * bool(others) + others)
+        print(f"{name + ' *' * (name in firmware.passing):28}{cost:7}{count:7}  {contents}")
     print("pools:", ", ".join(f"{pool_bytes(count)} bytes up to {count} names" for count in (300, 620, 1260, 2540)))

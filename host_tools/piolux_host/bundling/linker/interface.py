@@ -7,6 +7,11 @@ from pathlib import Path
 
 from piolux_host.bundling.linker.program import PACKAGE
 
+
+def _modules(names: str) -> list[str]:
+    return [f"{PACKAGE}.{name}" for name in names.split()]
+
+
 CORE = f"{PACKAGE}.app"
 SYMBOLS = (f"{CORE}:main", f"{PACKAGE}:__getattr__", f"{PACKAGE}:__version__")
 # The attributes of these classes that have no leading underscore, and the parameters of those methods.
@@ -14,11 +19,10 @@ CLASSES = ("App", "Effect", "Row", "Strip")
 # Every start imports these modules, though inside functions. All that a stage leaves in the heap is one file.
 # The stages keep the order of assembly.py, which leaves the heap in one piece for the large buffers.
 STAGES = {
-    CORE: ("app", "assembly", "config.validator", "config.plan"),
-    f"{PACKAGE}.stage2": ("show.room", "engine.colour", "engine.power", "engine.setup"),
-    f"{PACKAGE}.stage3": (
-        *("show.show", "show.director", "show.feed"),
-        *("control.commands.info", "control.commands.save", "control.commands.light"),
+    CORE: _modules("app assembly config.validator config.plan"),
+    f"{PACKAGE}.stage2": _modules("show.room engine.colour engine.power engine.setup"),
+    f"{PACKAGE}.stage3": _modules(
+        "show.show show.director show.feed control.commands.info control.commands.save control.commands.light"
     ),
 }
 

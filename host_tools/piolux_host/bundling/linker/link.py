@@ -11,11 +11,14 @@ from piolux_host.bundling.linker import (
     imports,
     interface,
     loads,
+    moves,
     naming,
     scopes,
     shake,
+    strings,
     strip,
     texts,
+    tracebacks,
     units,
 )
 from piolux_host.bundling.linker.linked import Linked, board_path
@@ -31,11 +34,13 @@ def link(sources: Mapping[str, bytes]) -> Linked:
     loads.read_loads(program)
     kept = attributes.reached_from_outside(program)
     by_name = {program.resolve(f"{module}:{name}") for module, names in program.by_name.items() for name in names}
-    shake.shake(program, {*interface.SYMBOLS, *by_name, f"{texts.MODULE}:text"}, kept)
+    roots = {*interface.SYMBOLS, *by_name, f"{texts.MODULE}:text"}
+    shake.shake(program, roots, kept)
     files = {texts.PATH: texts.move(program)}
     renamed = attributes.shorten(program, kept)
     keywords = attributes.keywords(program)
     layout = units.group(program)
+    moves.move(program, layout, roots, kept)
 
     named = []
     exported: dict[str, str] = {}
@@ -46,21 +51,25 @@ def link(sources: Mapping[str, bytes]) -> Linked:
             one: new for one, new in unit.globals.items() if plain(one) and module_of(one) in layout.units[name]
         }
         named.append(unit)
-    functions = {}
-    for unit in named:
-        functions[unit.name] = naming.apply(unit, renamed, exported, keywords)
-        files[board_path(unit.name)] = bytecode.write(unit.compiled)
+    titles = {unit.name: naming.apply(unit, renamed, exported, keywords) for unit in named}
+    named.sort(key=lambda unit: unit.name not in interface.STAGES)
+    lasting = [unit.compiled for unit in named if unit.name not in layout.passing]
+    strings.choose(lasting, [unit.compiled for unit in named if unit.name in layout.passing], keywords)
+    functions = {unit.name: tracebacks.number(unit.compiled, titles[unit.name]) for unit in named}
+    files |= {board_path(unit.name): bytecode.write(unit.compiled) for unit in named}
     files |= _forwarders(program, layout, exported)
     return Linked(
         files=dict(sorted(files.items())),
         units=layout.units,
         needs={unit: sorted(layout.loaded_with(unit) - {unit}) for unit in layout.units},
+        passing=sorted(layout.passing),
         symbols=exported,
         attributes=renamed,
         constants=program.constants,
         aliases=program.aliases,
         modules=sorted(sources),
         functions=functions,
+        moved=program.moved,
     )
 
 
@@ -100,5 +109,5 @@ def _forwarders(program: Program, layout: units.Layout, exported: dict[str, str]
                 f"from {layout.unit_of[module_of(symbol)]} import {exported[symbol]} as {name}"
                 for name, symbol in symbols.items()
             ]
-            files[board_path(unit)] = mpy.compile_source("\n".join(lines).encode(), unit)
+            files[board_path(unit)] = bytecode.write(bytecode.read(mpy.compile_source("\n".join(lines).encode(), unit)))
     return files

@@ -12,11 +12,13 @@ class Linked:
     modules: list[str]
     units: dict[str, list[str]]  # The source's modules in each of the board's.
     needs: dict[str, list[str]]  # The units that each one loads.
+    passing: list[str]  # The units that get unloaded.
     symbols: dict[str, str]  # The name of each in its unit.
     attributes: dict[str, str]
     constants: dict[str, Any]
+    moved: dict[str, str]
     aliases: dict[str, str]
-    functions: dict[str, list[str]]  # By unit. A traceback's line number counts them from 1.
+    functions: dict[str, dict[str, str]]  # By unit, and by what a traceback says of each: "line 7, in *".
 
 
 def board_path(unit: str) -> str:

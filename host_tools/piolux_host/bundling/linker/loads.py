@@ -35,9 +35,6 @@ def _read(program: Program, module: str, words: set[str]) -> None:
     def change(node: Any) -> Any:
         if is_call(node, LOAD):
             return _load(program, module, node, words)
-        if isinstance(node, ast.Call) and len(node.args) == 3 and getattr(node.args[0], "id", "") == LOAD:
-            nothing = ast.arguments([], [], None, [], [], None, [])  # `f(load, a, b)` asks f to make the call.
-            node.args = [ast.Lambda(nothing, _load(program, module, call(LOAD, *node.args[1:]), words))]
         if is_call(node, UNLOAD):
             if module != module_of(UNLOAD) and not all(module_literals(argument) for argument in node.args):
                 raise LinkError(module, node, "unload() needs literal module names")

@@ -49,11 +49,19 @@ class Merger:
         tree = ast.Module(body, [])
         for change in (self._import_later, self._link, self._spell):
             rewrite(tree, change)
-        return "\n".join([*self._imports(), unparse(tree), ""])
+        return "\n".join([*self._imports(), unparse(tree), *self._other_names(), ""])
+
+    def _other_names(self) -> list[str]:
+        """A stage also answers to the computed names of its modules, which spares their forwarding files."""
+        names = [family_name(one) for one in self._layout.units[self._unit] if self.offered(one)]
+        names = [name for name in names if name != self._unit]
+        table = "__import__('sys').modules"
+        return [f"{table}[{name!r}] = {table}[__name__]" for name in names]
 
     def offered(self, module: str) -> dict[str, str]:
         """The symbols that `load` finds in this unit by their names."""
-        names = self._program.by_name.get(module, ()) if family_name(module) == self._unit else ()
+        is_home = family_name(module) == self._unit or module in interface.STAGES.get(self._unit, ())
+        names = self._program.by_name.get(module, ()) if is_home else ()
         return {name: self._program.resolve(f"{module}:{name}") for name in sorted(names)}
 
     def _placeholder(self, kind: str, name: str) -> str:

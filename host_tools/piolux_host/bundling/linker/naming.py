@@ -90,21 +90,33 @@ def _operands(code: Code, *kinds: int) -> list[str]:
     return [str(one.operand) for one in code.instructions if one.code in kinds]
 
 
+def _drop_class_labels(body: Code) -> None:
+    """A class body begins by setting `__module__` and `__qualname__`, which take two places in its table."""
+    del body.instructions[:4]
+    for one in body.instructions:
+        if isinstance(one.operand, int):
+            one.operand -= 4
+
+
 def apply(unit: Unit, renamed: dict[str, str], exported: dict[str, str], keywords: set[str]) -> list[str]:
-    """Returns what the source calls each function. A traceback gives the place in that list, from 1, as the line."""
+    """Returns what the source calls each piece of code, in the order of `Code.walk`."""
     tables = {GLOBAL: unit.globals, EXPORT: exported, ATTRIBUTE: renamed}
     final = {spelling: tables[kind][name] for spelling, (kind, name) in unit.placeholders.items()}
-    functions: list[str] = []
+    titles: list[str] = []
 
     def visit(code: Code, outer: str) -> None:
         spelled = unit.placeholders.get(code.name, ("", code.name))[1]
-        title = spelled if ":" in spelled or not outer else f"{outer}.{plain(spelled)}"
-        if code.kind == bytecode.BYTECODE:
-            functions.append(title)
-            code.line = len(functions)
-        if bytecode.is_function(code) and code.kind == bytecode.BYTECODE:
+        if code.name == "<module>":
+            title = outer
+        elif ":" in spelled:
+            title = plain(spelled) if "." in plain(spelled) else spelled.replace(":", ".")  # Moved, or not.
+        else:
+            title = f"{outer}.{plain(spelled)}"
+        titles.append(title)
+        if code.instructions[1:2] == [bytecode.Instruction(bytecode.STORE_NAME, "__module__")]:
+            _drop_class_labels(code)
+        if code.name != "<module>" and code.kind == bytecode.BYTECODE:
             code.name = _UNNAMED
-        code.name = final.get(code.name, code.name)
         code.parameters = [name if name in keywords else _UNNAMED for name in code.parameters]
         for one in code.instructions:
             if isinstance(one.operand, str):
@@ -112,5 +124,5 @@ def apply(unit: Unit, renamed: dict[str, str], exported: dict[str, str], keyword
         for child in code.children:
             visit(child, title)
 
-    visit(unit.compiled.top, "")
-    return functions
+    visit(unit.compiled.top, unit.name)
+    return titles

@@ -36,6 +36,7 @@ class Program:
     constants: dict[str, Any] = field(default_factory=dict)
     variables: set[str] = field(default_factory=set)  # Symbols that change after their module has run.
     by_name: dict[str, set[str]] = field(default_factory=dict)  # What is asked of a module by name at run time.
+    moved: dict[str, str] = field(default_factory=dict)  # A copy of each function, constructor or ".method" that moved.
     unloads: list[set[str]] = field(default_factory=list)  # The modules that each call of `unload` names.
 
     def nodes(self) -> list[ast.AST]:

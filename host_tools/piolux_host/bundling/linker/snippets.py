@@ -57,7 +57,9 @@ class Translator:
             case ast.Attribute(value=ast.Name(id=name)) if name in self._modules:
                 found = self._value(self._program.resolve(f"{self._modules[name]}:{node.attr}"), name)
                 return ast.Attribute(found.value, found.attr, node.ctx) if isinstance(found, ast.Attribute) else found
-            case ast.Attribute():
+            case ast.Call(func=ast.Attribute(value=instance, attr=name)) if "." + name in self._linked.moved:
+                return ast.Call(self._value("." + name), [instance, *node.args], node.keywords)
+            case ast.Attribute() if "." + node.attr not in self._linked.moved:
                 node.attr = self._linked.attributes.get(node.attr, node.attr)
             case ast.Assign():
                 for target in node.targets:
@@ -83,6 +85,8 @@ class Translator:
 
     def _value(self, symbol: str, holder: str = "") -> ast.expr:
         """`holder` is a name at the REPL that may stand for the symbol's unit."""
+        while symbol in self._linked.moved:
+            symbol = self._linked.moved[symbol]
         if symbol in self._linked.constants:
             return literal(self._linked.constants[symbol])
         if not is_ours(symbol):

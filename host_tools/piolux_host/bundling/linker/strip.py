@@ -3,7 +3,7 @@
 import ast
 from typing import Any
 
-from piolux_host.bundling.linker.program import Function, is_string, rewrite
+from piolux_host.bundling.linker.program import Function, is_string, rewrite, walk
 
 _FOR_TOOLS = ("TYPE_CHECKING", "__all__")
 
@@ -26,6 +26,9 @@ def _stripped(node: Any) -> Any:
             return None
         case ast.AnnAssign(target=target, value=value):
             return value and ast.copy_location(ast.Assign([target], value), node)
+        case ast.Assign(targets=[ast.Tuple(elts=names)], value=ast.Tuple(elts=values), col_offset=0):
+            if len(names) == len(values) and not any(isinstance(one, ast.Name) for one in walk(*values)):
+                return [ast.copy_location(ast.Assign([a], b), node) for a, b in zip(names, values, strict=True)]
         case ast.arg():
             node.annotation = None
     if isinstance(node, Function):

@@ -18,6 +18,7 @@ class Layout:
 
     units: dict[str, list[str]]
     needs: dict[str, list[str]]  # The modules that must have run before a module.
+    passing: set[str]  # The units that get unloaded.
 
     def __post_init__(self) -> None:
         self.unit_of = {module: unit for unit, modules in self.units.items() for module in modules}
@@ -36,7 +37,7 @@ def group(program: Program) -> Layout:
     live = [module for module, tree in program.modules.items() if tree.body]
     needs = {module: _needs(program, module) for module in program.modules}
     order = _closure(needs, live)
-    stages = {stage: [f"{PACKAGE}.{name}" for name in names] for stage, names in interface.STAGES.items()}
+    stages = interface.STAGES
     later = {module_of(ast.unparse(node.args[0])) for node in program.nodes() if is_call(node, LATER)}
     later = (later | set(program.by_name)) & set(live) - {module for modules in stages.values() for module in modules}
     entries = {entry: _closure(needs, modules) for entry, modules in (stages | {one: [one] for one in later}).items()}
@@ -53,7 +54,8 @@ def group(program: Program) -> Layout:
     units: dict[str, list[str]] = {}
     for key, modules in groups.items():
         units[key if isinstance(key, str) else _name(program, modules, {*units, *stages})] = modules
-    return Layout(units, needs)
+    passing = {unit for unit, modules in units.items() if unit not in keys.values() and any(unloads[modules[0]])}
+    return Layout(units, needs, passing)
 
 
 def _name(program: Program, modules: list[str], taken: set[str]) -> str:
