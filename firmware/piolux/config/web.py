@@ -14,7 +14,9 @@ MAX_HOSTS = 8
 
 def check(top: Table, config: "Config") -> Web:
     table, web = Table(top.get("web"), "web"), Web()
-    table.allow("port password hosts")
+    table.allow("port password password_env hosts")
+    if "password_env" in table:
+        raise table.error("password_env", "password_env is read on the computer; install with `piolux deploy`")
     if not config.network:
         raise table.error("", "[web] needs [network]; for a board on USB, `piolux ui` serves the page without either")
     web.origin = table.origin

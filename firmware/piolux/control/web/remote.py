@@ -1,0 +1,35 @@
+"""The only way in which the JSON interface changes anything: console commands, and only those that run the show."""
+
+from piolux import text
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from piolux.control.web.catalogue import Catalogue
+
+ALLOWED = ("on", "off", "brightness", "fill", "effect", "play", "preset", "playlist", "next", "live", "status")
+MAX_STORED = 100  # Presets and playlists together.
+
+
+class Remote:
+    def __init__(self, execute: "Callable[[str], str]", catalogue: "Catalogue") -> None:
+        self._execute, self._catalogue = execute, catalogue
+
+    def run(self, line: object) -> str:
+        """The commands check every name themselves."""
+        if not (isinstance(line, str) and line.strip() and min(line) >= " " and max(line) <= "~"):
+            raise ValueError("a command must be one line of plain ASCII text")
+        name, verb, stored = (line.lower().split() + ["", ""])[:3]
+        if name not in ALLOWED:
+            raise ValueError("%s is not allowed here; only %s are" % (text.shown(name), ", ".join(ALLOWED)))
+        if name not in ("preset", "playlist") or verb not in ("save", "delete"):
+            return self._execute(line)
+        catalogue = self._catalogue
+        catalogue.refresh(True)
+        is_new = stored not in (catalogue.presets if name == "preset" else catalogue.playlists)
+        if verb == "save" and is_new and len(catalogue.presets) + len(catalogue.playlists) >= MAX_STORED:
+            raise ValueError("there are %d presets and playlists already; delete one first" % MAX_STORED)
+        reply = self._execute(line)
+        catalogue.refresh(True)
+        return reply

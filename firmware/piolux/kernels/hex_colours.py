@@ -1,0 +1,72 @@
+"""The kernel that writes pixels as JSON text."""
+
+import micropython
+
+
+@micropython.asm_thumb
+def quote(r0, r1, r2):
+    # quote(text, pixels, job): nine bytes for each 16-bit pixel, `,"RRGGBB"`. The brighter white is added to the
+    # three colours, and a lone channel is grey.
+    # job: count (which ends as 0), offset and stride in bytes, channels of a pixel, level of 32768
+    ldr(r3, [r2, 4])
+    add(r1, r1, r3)
+    label(pixel)
+    mov(r4, 44)  # A comma.
+    strb(r4, [r0, 0])
+    mov(r4, 34)  # A quotation mark.
+    strb(r4, [r0, 1])
+    strb(r4, [r0, 8])
+    mov(r3, 0)
+    ldr(r4, [r2, 12])
+    cmp(r4, 4)
+    blt(white_is_known)
+    ldrh(r3, [r1, 6])
+    beq(white_is_known)
+    ldrh(r4, [r1, 8])
+    cmp(r3, r4)
+    bge(white_is_known)
+    mov(r3, r4)
+    label(white_is_known)
+    mov(r7, r1)
+    mov(r6, 3)
+    label(colour)
+    ldrh(r4, [r7, 0])
+    add(r4, r4, r3)
+    lsr(r4, r4, 8)
+    cmp(r4, 255)
+    ble(in_range)
+    mov(r4, 255)
+    label(in_range)
+    ldr(r5, [r2, 16])
+    mul(r4, r5)
+    lsr(r4, r4, 15)
+    mov(r5, 15)
+    and_(r5, r4)
+    lsr(r4, r4, 4)
+    add(r0, 2)
+    cmp(r4, 10)
+    blt(high_digit)
+    add(r4, 7)  # From after "9" to "A".
+    label(high_digit)
+    add(r4, 48)
+    strb(r4, [r0, 0])
+    cmp(r5, 10)
+    blt(low_digit)
+    add(r5, 7)
+    label(low_digit)
+    add(r5, 48)
+    strb(r5, [r0, 1])
+    ldr(r4, [r2, 12])
+    cmp(r4, 1)
+    beq(next_colour)
+    add(r7, 2)
+    label(next_colour)
+    sub(r6, 1)
+    bne(colour)
+    add(r0, 3)
+    ldr(r4, [r2, 8])
+    add(r1, r1, r4)
+    ldr(r4, [r2, 0])
+    sub(r4, 1)
+    str(r4, [r2, 0])
+    bne(pixel)

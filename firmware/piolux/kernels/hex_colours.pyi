@@ -1,0 +1,3 @@
+from typing_extensions import Buffer
+
+def quote(text: Buffer, pixels: Buffer, job: Buffer, /) -> int: ...
