@@ -18,6 +18,7 @@ from piolux.kernels.datagrams import meter, on_packet
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
+    from typing import Any
 
 _UDP = 17
 _CONTROL_BLOCK, _QUEUE_INDICES, _QUEUE = 4, 8, 12  # In MicroPython's socket.
@@ -25,39 +26,37 @@ _PROTOCOL, _CALLBACK, _ARGUMENT = 56, 60, 64  # In lwIP's `raw_pcb`, with IPv6.
 _FULL_SLOT, _FULL_QUEUE, _OWN_CALLBACK = 0, 3, 4  # Words of the kernel's job.
 
 
-class Tap:
-    """Hands each datagram for one of the ports to its parser, in `room`, and the verdict to `assemble`.
+def tap(parsers: dict[int, object], state: "array", room: "array", valve: "array | None") -> "tuple[Any, object]":
+    """Hand each datagram for one of the ports to its parser, in `room`, and the verdict to `assemble`.
 
-    Raises ValueError if MicroPython or lwIP is not of the known kind. `valve` is the job of one, or None.
+    Returns the socket, and what must be kept for as long as that is open. `valve` is the job of one, or None.
+    Raises ValueError if MicroPython or lwIP is not of the known kind.
     """
+    values = [1, 0, 0, 0, 0, addressof(state), entry_of(assemble), addressof(room)]
+    values += [entry_of(meter), addressof(valve)] if valve else [0, 0]
+    for port, parser in parsers.items():
+        values += [port >> 8 | (port & 0xFF) << 8, entry_of(parser)]
+    settings = job(values + [0])
+    settings[_FULL_QUEUE] = addressof(settings) + 4 * _FULL_SLOT
+    kept = (settings, parsers, state, room, valve, assemble, meter, on_packet)
+    interrupts = machine.disable_irq()  # Until it has the kernel, a raw socket would swallow DHCP too.
+    try:
+        return _socket_calling(entry_of(on_packet), settings), kept
+    finally:
+        machine.enable_irq(interrupts)
 
-    def __init__(self, parsers: dict[int, object], state: "array", room: "array", valve: "array | None") -> None:
-        self._kept = (parsers, state, room, valve, assemble, meter, on_packet)
-        values = [1, 0, 0, 0, 0, addressof(state), entry_of(assemble), addressof(room)]
-        values += [entry_of(meter), addressof(valve)] if valve else [0, 0]
-        for port, parser in parsers.items():
-            values += [port >> 8 | (port & 0xFF) << 8, entry_of(parser)]
-        self._job = job(values + [0])
-        self._job[_FULL_QUEUE] = addressof(self._job) + 4 * _FULL_SLOT
-        interrupts = machine.disable_irq()  # Until it has the kernel, a raw socket would swallow DHCP too.
-        try:
-            self._install(entry_of(on_packet))
-        finally:
-            machine.enable_irq(interrupts)
 
-    def _install(self, entry: int) -> None:
-        raw = self._socket = socket.socket(socket.AF_INET, socket.SOCK_RAW, _UDP)
-        try:
-            block = pointer_at(id(raw) + _CONTROL_BLOCK)
-            require(mem32[block + _ARGUMENT] == id(raw) and mem32[block + _PROTOCOL] & 0xFF == _UDP)
-            require(mem32[block + _CALLBACK] & 1)
-            require(not mem32[id(raw) + _QUEUE_INDICES] & 0xFFFF and not mem32[pointer_at(id(raw) + _QUEUE)])
-        except ValueError:
-            raw.close()
-            raise
-        self._job[_OWN_CALLBACK] = mem32[block + _CALLBACK]
-        mem32[block + _ARGUMENT] = addressof(self._job)
-        mem32[block + _CALLBACK] = entry
-
-    def close(self) -> None:
-        self._socket.close()
+def _socket_calling(entry: int, settings: "array") -> "Any":
+    raw = socket.socket(socket.AF_INET, socket.SOCK_RAW, _UDP)
+    try:
+        block = pointer_at(id(raw) + _CONTROL_BLOCK)
+        require(mem32[block + _ARGUMENT] == id(raw) and mem32[block + _PROTOCOL] & 0xFF == _UDP)
+        require(mem32[block + _CALLBACK] & 1)
+        require(not mem32[id(raw) + _QUEUE_INDICES] & 0xFFFF and not mem32[pointer_at(id(raw) + _QUEUE)])
+    except ValueError:
+        raw.close()
+        raise
+    settings[_OWN_CALLBACK] = mem32[block + _CALLBACK]
+    mem32[block + _ARGUMENT] = addressof(settings)
+    mem32[block + _CALLBACK] = entry
+    return raw

@@ -31,10 +31,10 @@ class Node:
 
     def __init__(self, spec: "NetworkSpec", link: "Link", bound: "Any") -> None:
         self._link, self._first, self._end = link, spec.universe, spec.universe + spec.universes
-        self._socket = bound or socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+        self.socket = bound or socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         if not bound:
-            self._socket.setblocking(False)
-            self._socket.bind(("0.0.0.0", PORTS[ARTNET]))
+            self.socket.setblocking(False)
+            self.socket.bind(("0.0.0.0", PORTS[ARTNET]))
         self._everybody = self._target = ("255.255.255.255", PORTS[ARTNET])
         self._desks: "list[tuple[object, tuple[str, int]]]" = []
         self._next, self._address = self._end, ""
@@ -80,7 +80,7 @@ class Node:
             self._describe_ports(streaming)
             try:
                 if self._address:
-                    self._socket.sendto(self._reply, self._target)
+                    self.socket.sendto(self._reply, self._target)
             except OSError:  # No route to that desk, or no buffer. It polls again within three seconds.
                 self._next = self._end
 
@@ -97,6 +97,3 @@ class Node:
             reply[_GOOD_OUTPUT_B + port] = _NO_RDM * used
             reply[_UNIVERSES + port] = (first + port) % 16 * used
         self._next += count
-
-    def close(self) -> None:
-        self._socket.close()

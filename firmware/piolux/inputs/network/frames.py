@@ -1,36 +1,25 @@
 """The buffers in which the kernels put frames together, and Python's side of their state."""
 
-from array import array
-
-from piolux.hw.memory import addressof, job, octets
-from piolux.hw.nic import MICROSECONDS
-from piolux.kernels import assembler, protocols
+from piolux.kernels import assembler
 from piolux.kernels.bits import clear
-from piolux.kernels.datagrams import LONGEST_DATAGRAM
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from piolux.config.network_spec import NetworkSpec
+    from array import array
 
 UDP_HEADER = 8
 
 
 class Frames:
-    """A datagram is parsed in `room`, behind a UDP header. `poller` is the address that sent the last ArtPoll."""
+    """kernels/assembler.py explains the parts, and setup.py makes them."""
 
-    def __init__(self, spec: "NetworkSpec") -> None:
-        size = self._slots_at = (spec.size + 15) & ~15
-        self.frame = octets(size)
-        self._draft = octets(size + assembler.SLOT_BYTES * spec.universes)
-        self.room = octets(UDP_HEADER + LONGEST_DATAGRAM + 2)
-        self.poller = octets(4)
-        self._signatures = array("B", protocols.SIGNATURES)
-        draft = addressof(self._draft)
-        values = [0] * (assembler.SETTINGS // 4)
-        values += [addressof(self._signatures), MICROSECONDS, addressof(self.poller), draft + size, spec.universe]
-        values += [spec.universes, spec.universe_size, spec.size, draft, addressof(self.frame), 1]
-        self.state = job(values + [0] * (assembler.COUNTS // 4 + assembler.TAKE - len(values)))
-        self._everything = job((0, len(self._draft)))
+    state: "array"
+    frame: "array"
+    draft: "array"  # As long as the frame, and then the universes' slots.
+    whole_draft: "array"  # The job that clears it.
+    room: "array"  # Where a datagram is parsed, behind a UDP header.
+    poller: "array"  # The address that sent the last ArtPoll.
+    signatures: "array"
 
     def done(self) -> None:
         """Python has read the `frame` that it took."""
@@ -47,7 +36,7 @@ class Frames:
         return self.state[offset // 4] & 0xFFFFFFFF
 
     def has_a_source(self) -> bool:
-        draft, slot = self._draft, self._slots_at
+        draft, slot = self.draft, len(self.frame)
         while slot < len(draft):
             if draft[slot + assembler.SLOT_RANK] or draft[slot + assembler.SLOT_BACKUP]:
                 return True
@@ -57,4 +46,4 @@ class Frames:
     def forget(self) -> None:
         """The next stream starts from black, with no source."""
         self.state[assembler.ARRIVED // 4] = self.state[assembler.EXTENT // 4] = 0
-        clear(self._draft, self._everything)
+        clear(self.draft, self.whole_draft)

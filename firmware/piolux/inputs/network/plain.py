@@ -52,7 +52,3 @@ class PlainSockets:
             assembler.assemble(state, verdict)
             return True
         return False
-
-    def close(self) -> None:
-        for listener in self.sockets.values():
-            listener.close()

@@ -2,13 +2,11 @@
 
 import time
 
-from piolux.config.network_spec import ARTNET, DDP, PORTS, SACN
+from piolux.config.network_spec import DDP
 from piolux.hw import claims
-from piolux.hw.internals.lwip import Tap
-from piolux.hw.internals.valve import Valve
-from piolux.inputs.network.frames import Frames
-from piolux.kernels import assembler, protocols
+from piolux.kernels import assembler
 from piolux.kernels.assembler import TAKE, assemble
+from piolux.modules import unload
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,7 +14,11 @@ if TYPE_CHECKING:
     from typing import Any
 
     from piolux.config.network_spec import NetworkSpec
+    from piolux.hw.internals.valve import Valve
+    from piolux.inputs.network.artnet_node import Node
+    from piolux.inputs.network.frames import Frames
     from piolux.inputs.network.link import Link
+    from piolux.inputs.network.plain import PlainSockets
     from piolux.show.feed import Feed
 
 _IDLE_MS, _TEND_MS = 5, 20
@@ -27,58 +29,36 @@ _DROPPED = "of other kinds,damaged,oversized,preview,for other universes,out of 
 
 
 class Receiver:
-    """A task. With no protocol on, it has no buffers and listens to nothing."""
+    """A task. `kept` is what lwIP's callback uses, and `plain` the fallback where there can be no such callback."""
 
     name = "network stream"
 
-    def __init__(self, spec: "NetworkSpec", link: "Link", feed: "Feed") -> None:
-        self._spec, self._link, self._feed = spec, link, feed
+    def __init__(self, spec: "NetworkSpec", link: "Link", feed: "Feed", frames: "Frames") -> None:
+        self._spec, self._link, self._feed, self.frames = spec, link, feed, frames
         self._shown = self._heard = self._tended = 0
         self._heard_ms = time.ticks_ms()
         self._streaming = False
-        self._tap: "Tap | None" = None
-        self._valve: "Valve | None" = None
-        self._plain: "Any" = None
-        self._node: "Any" = None
-        self._frames = Frames(spec) if spec.protocols else None
-        if self._frames:
-            claims.claim(self, [])
-            self._listen(self._frames)
-
-    def _listen(self, frames: Frames) -> None:
-        spec, link = self._spec, self._link
-        known = {SACN: protocols.sacn, ARTNET: protocols.artnet, DDP: protocols.ddp}
-        parsers: "dict[int, Any]" = {PORTS[name]: known[name] for name in spec.protocols}
-        try:
-            valve = Valve(link.interface, link.wired)
-        except ValueError:
-            valve = None
-        try:
-            self._tap, self._valve = Tap(parsers, frames.state, frames.room, valve.job if valve else None), valve
-        except (ValueError, OSError):
-            from piolux.inputs.network.plain import PlainSockets
-
-            self._plain = PlainSockets(parsers, frames)
-        if ARTNET in spec.protocols:
-            from piolux.inputs.network.artnet_node import Node
-
-            self._node = Node(spec, link, self._plain.sockets[PORTS[ARTNET]] if self._plain else None)
+        self.sockets: "list[Any]" = []
+        self.kept: object = None
+        self.valve: "Valve | None" = None
+        self.plain: "PlainSockets | None" = None
+        self.node: "Node | None" = None
+        claims.claim(self, [])
 
     def poll(self, now_ms: int) -> int:
         """This runs every millisecond in a stream, so all that can wait is left to `_tend`."""
-        if self._frames:
-            if self._valve:
-                self._valve.poll(now_ms)
-            elif self._plain:
-                self._plain.poll()
-            length = assemble(self._frames.state, TAKE)
-            if length:
-                self._show(self._frames, length, now_ms)
-            elif now_ms // _TEND_MS != self._tended:
-                self._tend(self._frames, now_ms)
-        return 1 if self._streaming or self._plain else _IDLE_MS
+        if self.valve:
+            self.valve.poll(now_ms)
+        elif self.plain:
+            self.plain.poll()
+        length = assemble(self.frames.state, TAKE)
+        if length:
+            self._show(self.frames, length, now_ms)
+        elif now_ms // _TEND_MS != self._tended:
+            self._tend(self.frames, now_ms)
+        return 1 if self._streaming or self.plain else _IDLE_MS
 
-    def _show(self, frames: Frames, length: int, now_ms: int) -> None:
+    def _show(self, frames: "Frames", length: int, now_ms: int) -> None:
         try:
             self._feed.reclaim()
             self._feed.put(frames.frame, 0, length)
@@ -89,7 +69,7 @@ class Receiver:
         if not 0 <= now_ms // _TEND_MS - self._tended < _MOST_TENDS_PUT_OFF:
             self._tend(frames, now_ms)
 
-    def _tend(self, frames: Frames, now_ms: int) -> None:
+    def _tend(self, frames: "Frames", now_ms: int) -> None:
         self._tended = now_ms // _TEND_MS
         heard = frames.news(assembler.HEARD)
         if heard:
@@ -99,20 +79,18 @@ class Receiver:
         if self._has_ended(frames, now_ms) and self._spec.timeout_ms and self._feed.holds():
             frames.forget()
             self._feed.give_back()
-        if self._node:
+        if self.node:
             if frames.news(assembler.COUNTS + 4 * assembler.POLL):
-                self._node.answer(frames.poller)
-            self._node.send_next(self._streaming)
+                self.node.answer(frames.poller)
+            self.node.send_next(self._streaming)
 
-    def _has_ended(self, frames: Frames, now_ms: int) -> bool:
+    def _has_ended(self, frames: "Frames", now_ms: int) -> bool:
         if frames.news(assembler.COUNTS + 4 * assembler.END) and not frames.has_a_source():
             return True
         return not 0 <= time.ticks_diff(now_ms, self._heard_ms) < self._spec.timeout_ms
 
     def status(self) -> str:
-        if not self._frames:
-            return ""
-        spec, word = self._spec, self._frames.word
+        spec, word = self._spec, self.frames.word
         line = "network stream: %d %sframes" % (self._shown, _TITLES.split(",")[self._heard])
         if word(assembler.INCOMPLETE):
             line += " (%d incomplete)" % word(assembler.INCOMPLETE)
@@ -135,23 +113,31 @@ class Receiver:
             remarks += ", from %d on not by multicast" % first
         if surplus:
             remarks += "; DDP reached channel %d, and the outputs take %d" % (surplus, spec.size)
-        if self._plain:
+        if self.plain:
             remarks += "; plain sockets on this MicroPython, which lose all but 4 packets of a burst"
-        elif not self._valve:
+        elif not self.valve:
             remarks += "; no guard against floods on this MicroPython"
-        elif self._valve.floods:
-            remarks += "; flooded: stopped listening %d times" % self._valve.floods
+        elif self.valve.floods:
+            remarks += "; flooded: stopped listening %d times" % self.valve.floods
         return remarks
 
     def deinit(self) -> None:
         claims.release(self)
-        for part in (self._node, self._plain, self._tap):
-            if part:
-                part.close()
-        if self._valve:
-            self._valve.open()
-        self._node = self._plain = self._tap = self._valve = None
+        while self.sockets:
+            self.sockets.pop().close()
+        if self.valve:
+            self.valve.open()
 
 
 def open_receiver(spec: "NetworkSpec", link: "Link", feed: "Feed", report: "Callable[[str], None]") -> Receiver:
-    return Receiver(spec, link, feed)
+    from piolux.inputs.network.setup import listen, make_frames
+
+    receiver = Receiver(spec, link, feed, make_frames(spec))
+    listen(receiver, spec, link)
+    unload(
+        "piolux.inputs.network.setup",
+        "piolux.hw.internals.lwip",
+        "piolux.hw.internals.valve_setup",
+        "piolux.hw.internals.pointers",
+    )
+    return receiver
