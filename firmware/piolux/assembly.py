@@ -195,7 +195,8 @@ class _Assembly:
 
 def _start_schedule(engine: "Engine", commands: "Commands", config: "Config") -> None:
     open_schedule = load("piolux.control.schedule.runner", "open_schedule")
-    engine.tasks.append(open_schedule(config.schedule, engine.task("network"), commands.execute, engine.report))
+    link = engine.task("network")
+    engine.tasks.append(open_schedule(config.schedule, link, commands.execute, engine.report, engine.keep_alive))
 
 
 def _sequence_widths() -> list[int]:

@@ -10,9 +10,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from piolux.control.schedule import dates
+from piolux.control.schedule import calendar
 from piolux.control.schedule.agenda import HORIZON, Agenda
-from piolux.control.schedule.timezone import TimeZone
+from piolux.control.schedule.calendar import TimeZone
 from piolux_host.schedule import week, zones
 from schedule_rig import PLACES, entry, listed, moment, schedule, when
 
@@ -36,9 +36,9 @@ ODD_ZONES = [
 def test_every_day_of_the_century():
     for day in range(-1, 36525):
         expected = date(2000, 1, 1) + timedelta(day)
-        assert dates.date_of(day) == (expected.year, expected.month, expected.day)
-        assert dates.day_of(expected.year, expected.month, expected.day) == day
-        assert dates.weekday_of(day) == expected.isoweekday() % 7
+        assert calendar.date_of(day) == (expected.year, expected.month, expected.day)
+        assert calendar.day_of(expected.year, expected.month, expected.day) == day
+        assert calendar.weekday_of(day) == expected.isoweekday() % 7
 
 
 def check_zone(name, years):

@@ -211,3 +211,30 @@ def test_a_missing_ds3231_is_a_fault_and_is_asked_again(engine):
         chip.connected = True
         rig.wait(1, ms=600)
         assert rig.colour() == RED
+
+
+def test_an_entry_that_finds_the_heap_full_runs_a_minute_later(monkeypatch):
+    with ScheduledRig("cpython", FACADE, clock()) as rig:
+        rig.ok("time 2027-12-24 15:54")
+        load = rig.board.runtime.load
+
+        def starved(name):
+            if name.endswith(".sun"):
+                raise MemoryError
+            return load(name)
+
+        with monkeypatch.context() as patch:
+            patch.setattr(rig.board.runtime, "load", starved)
+            rig.wait(1)
+        assert "fault: too little RAM" in rig.ok("status") and rig.colour() == DARK
+        rig.wait(1)
+        assert rig.colour() == RED
+
+
+def test_only_the_runner_stays_in_the_heap():
+    with ScheduledRig("cpython", FACADE, clock(ds3231=DS3231)) as rig:
+        rig.ok("time 2027-12-24 15:54", "status")
+        rig.wait(61)
+        names = rig.board.execute("import sys; print(*sys.modules)").split()
+        kept = {name.rpartition(".")[2] for name in names if "schedule" in name or "ds3231" in name}
+        assert kept == {"schedule", "runner", "schedule_spec"}

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from piolux.config.records import Config
 from piolux.config.schedule_spec import MINUTES_A_DAY, Entry, Schedule
 from piolux.control.schedule.agenda import HORIZON, Agenda
-from piolux.control.schedule.dates import written
+from piolux.control.schedule.calendar import written
 from piolux_host.reports.text import format_table
 from piolux_host.schedule.zones import moment_of
 

@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 
 from piolux.config.schedule_spec import MINUTES_A_DAY, Schedule
 from piolux.config.schedule_zone import read_rule
-from piolux.control.schedule.timezone import TimeZone
+from piolux.control.schedule.calendar import TimeZone
 
 EPOCH = datetime(2000, 1, 1, tzinfo=UTC)
 # The years in which the board follows a zone even where no rule describes it.

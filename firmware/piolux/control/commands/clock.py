@@ -13,10 +13,10 @@ def do_time(director: "Director", engine: "Engine", words: list[str]) -> str:
     runner = engine.task("schedule")
     if not runner:
         return "nothing uses the time: no [[schedule]] is running"
-    if words:
-        try:
-            load("piolux.control.schedule.typed_time", "set_from_text")(runner, " ".join(words))
-        finally:
-            runner.unload_code()
-        runner.catch_up()
-    return runner.status()
+    try:
+        if words:
+            load("piolux.control.schedule.sources", "set_from_text")(runner, " ".join(words))
+            runner.catch_up(engine.keep_alive)
+        return runner.status()
+    finally:
+        runner.unload_code()

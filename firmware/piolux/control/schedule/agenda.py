@@ -1,8 +1,7 @@
 """When a schedule's entries run. The board and `piolux calc` both use it."""
 
 from piolux.config.schedule_spec import MINUTES_A_DAY, YEAR
-from piolux.control.schedule.dates import date_of, day_of, weekday_of
-from piolux.control.schedule.timezone import TimeZone
+from piolux.control.schedule.calendar import TimeZone, date_of, day_of, weekday_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

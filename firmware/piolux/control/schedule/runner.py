@@ -58,7 +58,8 @@ class Runner:
                 return _IDLE_MS
         for wait_ms in self._job:  # One step.
             return wait_ms
-        self._end_job()
+        self._job = None
+        self.unload_code()
         lines, self.lines = self.lines, ()
         for number, line in lines:  # All in one pass, so that no frame shows a state on the way.
             try:
@@ -67,12 +68,13 @@ class Runner:
                 self.report("schedule %d: '%s': %s" % (number, line, error))
         return 0
 
-    def catch_up(self) -> None:
+    def catch_up(self, keep_alive: "Callable[[], None]") -> None:
         """Run what is due before this returns."""
-        self._end_job()
+        self._drop_job()
         if self.upcoming == PLANNING:
             self.due = 0
         while self._job or (self.source and self.moment >= self.due):
+            keep_alive()
             self.poll(time.ticks_ms())
 
     def status(self) -> str:
@@ -85,35 +87,37 @@ class Runner:
 
     def deinit(self) -> None:
         kept_time[:] = [self.moment, self.began_ms, self.source]
-        self._end_job()
+        self._drop_job()
 
-    def _end_job(self) -> None:
+    def _drop_job(self) -> None:
         if self._job:
             self._job.close()
             self._job = None
-        self.unload_code()
 
     def unload_code(self) -> None:
         if not self._job:
             unload(
                 "piolux.control.schedule.agenda",
-                "piolux.control.schedule.dates",
+                "piolux.control.schedule.calendar",
                 "piolux.control.schedule.ntp",
                 "piolux.control.schedule.planner",
                 "piolux.control.schedule.sources",
                 "piolux.control.schedule.status",
                 "piolux.control.schedule.sun",
-                "piolux.control.schedule.timezone",
-                "piolux.control.schedule.typed_time",
                 "piolux.hw.ds3231",
             )
 
 
 def open_schedule(
-    schedule: "Schedule", link: "Any", execute: "Callable[[str], str]", report: "Callable[[str], None]"
+    schedule: "Schedule",
+    link: "Any",
+    execute: "Callable[[str], str]",
+    report: "Callable[[str], None]",
+    keep_alive: "Callable[[], None]",
 ) -> Runner:
     """If the time is at hand, the entries in force run before the first frame."""
     runner = Runner(schedule, link, execute, report)
     load("piolux.control.schedule.sources", "start")(runner)
-    runner.catch_up()
+    runner.catch_up(keep_alive)
+    runner.unload_code()
     return runner

@@ -1,7 +1,6 @@
 """The schedule's line of `status`."""
 
-from piolux.control.schedule.dates import written
-from piolux.control.schedule.timezone import TimeZone
+from piolux.control.schedule.calendar import TimeZone, written
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
