@@ -64,7 +64,7 @@ class Interface:
     def _address_of(self, thing: Any) -> int:
         """`id`. What the firmware looks into gets a likeness in the chip's RAM."""
         ram = self._ram
-        if isinstance(thing, sockets.Socket):
+        if isinstance(thing, sockets.Socket) and thing.kind == sockets.RAW:
             return ram.address(thing.likeness)
         if thing is not self and not hasattr(thing, "source"):
             return id(thing)
