@@ -187,7 +187,7 @@ class _Assembly:
 
                 engine.tasks.append(LiveDmx(feed, spec, block))
             spec.program = None  # It would keep the framings' code in the heap.
-        if link:
+        if link and config.network.protocols:
             feed = Feed(show, "network stream", NETWORK, config.network.outputs)
             open_receiver = load("piolux.inputs.network.receiver", "open_receiver")
             engine.tasks.append(open_receiver(config.network, link, feed, engine.report))

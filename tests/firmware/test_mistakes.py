@@ -111,6 +111,12 @@ def test_a_playlist_stays_dark_while_off_and_a_new_look_switches_on(boot):
         assert rig.lit("a")[0] == BLUE
 
 
+def test_a_preset_fades_in_from_off(boot):
+    rig = boot({"output": [A], "preset": presets(dusk=["fill a 200 0 0", "brightness 50"])})
+    rig.ok("preset dusk", "off", "preset dusk 4")
+    assert later(rig, 1990) == pytest.approx([50, 0, 0], abs=2)
+
+
 def test_a_fade_longer_than_its_step_is_refused(boot):
     rig = boot({"output": [A], "fade": 30, "preset": presets(dusk="fill a red")})
     assert "fade of 30 s is longer than the step of 5 s" in rig.error("playlist save e dusk:5:30")

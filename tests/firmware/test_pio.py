@@ -62,14 +62,14 @@ def second_opinion(program, words, levels):
 )
 def test_same_pulses(boot, tables):
     rig = boot({"startup": "effect all gradient palette=party", "output": tables})
-    words, machine = [], rig.board.chip.mcu.pio[0].machines[0]
+    words, pio = [], rig.board.chip.mcu.pio[0]
     rig.board.execute("app.engine.banks[0].transport.wait()")
     framing = rig.installation.plan.banks[0]
     if framing.looping:
         rig.board.execute("t = app.engine.banks[0].transport; t.finish(); t.started = False")
     rig.wires.clear()
-    push = machine.tx_fifo.push
-    machine.tx_fifo.push = lambda word: (words.append(word), push(word))
+    write, tx_fifo = pio.write_uint32_atomic, 0x10
+    pio.write_uint32_atomic = lambda at, word, kind: (words.extend([word] * (at == tx_fifo)), write(at, word, kind))
     rig.board.execute("app.engine.banks[0].flush()")
     rig.board.run(3)
     pins = [pin for spec in rig.specs.values() for _, pin, _ in spec.pins]

@@ -87,7 +87,7 @@ class Director:
             fade.begin()
         elif show.fade:
             show.fade.vacate()
-        if seconds and (self.level, self.is_on) != before:
+        if seconds and ((self.level, self.is_on) != before or colour.level != light):
             colour.level = light
             self._glide(seconds)
 
