@@ -21,7 +21,7 @@ _INTERPRETER_IN_RAM = 12_288  # What MicroPython takes from the heap from 1.29 o
 # Code, with every command and effect that stays once it has been used.
 _CORE = 85_000
 _FADE_CODE, _STREAM_CODE, _PLAYER_CODE, _ROUTE_CODE, _MAP_CODE = 2000, 10_000, 7000, 2000, 2000
-_NETWORK, _WEB, _SCHEDULE, _SECOND_PORT = 15_000, 20_000, 4000, 6000
+_NETWORK, _WEB, _SCHEDULE, _SECOND_PORT = 15_000, 20_000, 4500, 6000
 _DMX_INPUT, _TRANSCODER = 10_000, 15_000
 # Left free: for a command's words and reply, open files, palettes, and code that is loaded for a moment.
 _WORKING = 17_000
@@ -63,7 +63,7 @@ class Budget:
             ("DMX input", _dmx_input(config)),
             ("the network", _network(config)),
             ("the web page", _WEB if config.web else 0),
-            ("the schedule", _SCHEDULE if config.schedule else 0),
+            ("the schedule", _schedule(config)),
             ("the second USB port", _SECOND_PORT if config.stream_port else 0),
         ]
         self.needed = sum([size for _, size in self.parts])
@@ -215,7 +215,16 @@ def _network(config: "Config") -> int:
     return _NETWORK + buffers + _routes(config, spec.outputs)
 
 
+def _schedule(config: "Config") -> int:
+    if not config.schedule:
+        return 0
+    return _SCHEDULE + _command_lists([entry.commands for entry in config.schedule.entries])
+
+
+def _command_lists(lists: list[list[str]]) -> int:
+    return sum([2 * _ENTRY + sum([_ENTRY + len(line) for line in lines]) for lines in lists])
+
+
 def _presets(config: "Config") -> int:
-    lists = [config.startup] + list(config.presets.values())
-    size = sum([2 * _ENTRY + sum([_ENTRY + len(line) for line in lines]) for lines in lists])
+    size = _command_lists([config.startup] + list(config.presets.values()))
     return size + sum([2 * _ENTRY * (1 + len(steps)) for steps in config.playlists.values()])

@@ -6,8 +6,9 @@ import numpy as np
 
 from piolux_host.bench import Row
 from piolux_host.bench.meter import Meter, strips
+from piolux_host.config import installation
 
-_RESIDENT_KB, _PAUSE_MS = 4.0, 100
+_PAUSE_MS = 100
 _CLOCK = {"timezone": "Europe/Berlin", "latitude": 52.52, "longitude": 13.4}
 _FACADE = [{"at": "sunset", "commands": ["brightness 90"]}, {"at": "midnight", "commands": ["brightness 80"]}]
 _LONGEST = [
@@ -39,10 +40,11 @@ def _schedule() -> list[Row]:
         with Meter(outputs, clock=_CLOCK, schedule=entries) as meter:
             pause_ms = _longest_pause_ms(meter)
             taken_kb, allocated = (without - meter.free_bytes()) / 1024, meter.allocated_bytes()
-        title, most_kb = f"A schedule of {len(entries)} entries", _RESIDENT_KB + 0.25 * len(entries)
+        budget = installation.check({"output": outputs, "clock": _CLOCK, "schedule": entries}).plan.budget
+        title, most_kb = f"A schedule of {len(entries)} entries", dict(budget.parts)["the schedule"] / 1024
         heap = f"{taken_kb:.1f} KB, {allocated} bytes allocated"
         rows += [
-            (f"{title}: heap", f"<= {most_kb:g} KB, steady", heap, taken_kb <= most_kb and not allocated),
+            (f"{title}: heap", f"<= {most_kb:.1f} KB as budgeted, steady", heap, taken_kb <= most_kb and not allocated),
             (f"{title}: longest pause", f"<= {_PAUSE_MS} ms", f"{pause_ms:.0f} ms", pause_ms <= _PAUSE_MS),
         ]
     return rows
