@@ -235,3 +235,11 @@ def test_on_the_image_extremes_allocate_nothing(boot, image, zones):
     assert strip(rig, "given intensity=80")[0] == [45, 7, 80]
     assert strip(rig, "both intensity=80")[0] == [80, 0, 0]
     assert "faults: none" in rig.ok("status")
+
+
+def test_on_the_image_a_slow_pixel_function_does_not_trip_the_watchdog(boot, image):
+    slow = b"import time\ndef pixel(x, y, t):\n time.sleep_ms(12)\n return x, y, 9"
+    rig = boot(SITE | {"watchdog_ms": 500}, "micropython", {"/effects/slow.py": slow})
+    rig.ok("effect wall slow")
+    rig.board.run(1500)
+    assert rig.frames("wall_wire")[-1, -1].tolist() == [8, 5, 9] and "faults: none" in rig.ok("status")

@@ -8,12 +8,14 @@ from piolux.effects.row import TURN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
     from piolux.effects.colours import Colour
     from piolux.effects.row import Row
 
 _TO_16_BITS = const(257)
+_FULL = const(65535)
 _SECONDS_A_CYCLE = const(4)
 _CYCLES_AN_HOUR = const(900)  # Then `t` starts again, since a float of the board has only 24 bits.
 _HUES = const(6 * 255)  # From red through yellow, green, cyan, blue and magenta.
@@ -32,19 +34,13 @@ def hsv(hue: float, saturation: float = 1, value: float = 1) -> "Colour":
     return (low + change, low, top) if sixth == 4 else (top, low, top - change)
 
 
-def _channels(value: "Any") -> "Colour":
-    """Any colour that `pixel` may return, as three whole numbers from 0 to 255."""
+def _channels(value: object) -> "Colour":
+    """A colour that is not given as three numbers."""
     if isinstance(value, str):
         return colour(value)
     if isinstance(value, int):
         return value >> 16 & 255, value >> 8 & 255, value & 255
-    if not isinstance(value, (tuple, list)) or len(value) != 3:
-        raise ValueError("pixel() must return a colour such as (255, 0, 0), not " + text.shown(value))
-    return _byte(value[0]), _byte(value[1]), _byte(value[2])
-
-
-def _byte(value: float) -> int:
-    return 255 if value >= 255 else int(value + 0.5) if value > 0 else 0
+    raise ValueError("pixel() must return a colour such as (255, 0, 0), not " + text.shown(value))
 
 
 class ByPixel:
@@ -52,8 +48,8 @@ class ByPixel:
 
     _ring: "Any"
 
-    def __init__(self, names: "dict[str, Any]") -> None:
-        self._names = names
+    def __init__(self, names: "dict[str, Any]", feed_watchdog: "Callable[[], object]") -> None:
+        self._names, self._feed_watchdog = names, feed_watchdog
         self._given = [name for name in ("WIDTH", "HEIGHT", "INTENSITY") if name not in names]
         names.setdefault("palette", self._palette)
 
@@ -74,18 +70,20 @@ class ByPixel:
         for name in self._given:
             self._names[name] = row.width if name == "WIDTH" else row.height if name == "HEIGHT" else fx.intensity
         self._ring = fx.palette
-        pixel, rgb, y, at = self._names["pixel"], row.rgb, row.y, 0
-        seconds = _SECONDS_A_CYCLE * (fx.cycles % _CYCLES_AN_HOUR + fx.phase / TURN)
+        self._feed_watchdog()  # A frame of many rows may take longer than it allows.
+        pixel, rgb, y = self._names["pixel"], row.rgb, row.y
+        cycles = fx.cycles % _CYCLES_AN_HOUR + fx.phase / TURN
+        at, whole = 0, int
         for x in range(row.x, row.x + row.count):
-            value = pixel(x, y, seconds)
-            try:  # Three whole numbers in range are the usual case, and need no conversion.
+            # A new float for every pixel makes this much faster: MicroPython notes how far its heap is full
+            # only when it allocates so small an object, and else searches from the same place again.
+            value = pixel(x, y, _SECONDS_A_CYCLE * cycles)
+            try:
                 red, green, blue = value
-                unusual = (red | green | blue) >> 8
+                rgb[at] = _FULL if red >= 255 else whole(_TO_16_BITS * red) if red > 0 else 0
+                rgb[at + 1] = _FULL if green >= 255 else whole(_TO_16_BITS * green) if green > 0 else 0
+                rgb[at + 2] = _FULL if blue >= 255 else whole(_TO_16_BITS * blue) if blue > 0 else 0
             except (TypeError, ValueError):
-                unusual = True
-            if unusual:
                 red, green, blue = _channels(value)
-            rgb[at] = _TO_16_BITS * red
-            rgb[at + 1] = _TO_16_BITS * green
-            rgb[at + 2] = _TO_16_BITS * blue
+                rgb[at], rgb[at + 1], rgb[at + 2] = _TO_16_BITS * red, _TO_16_BITS * green, _TO_16_BITS * blue
             at += 3

@@ -40,11 +40,13 @@ class Effect:
     palette: "array"
     text = ""
 
-    def __init__(self, words: list[str], running: "Iterable[Effect]") -> None:
+    def __init__(
+        self, words: list[str], running: "Iterable[Effect]", feed_watchdog: "Callable[[], object]" = lambda: None
+    ) -> None:
         line = " ".join(words).strip()
         self.name = self.words = line.split(None, 1)[0].lower()
         self.speed, self.intensity = 100, _USUAL_INTENSITY
-        parameters = self._find(line[len(self.name) :])
+        parameters = self._find(line[len(self.name) :], feed_watchdog)
         for word in text.join_units(parameters.lower().split()):
             self._set(word)
             self.words += " " + word
@@ -54,7 +56,7 @@ class Effect:
         self._ms = time.ticks_ms()
         self.phase = self.drift = self.cycles = 0
 
-    def _find(self, rest: str) -> str:
+    def _find(self, rest: str, feed_watchdog: "Callable[[], object]") -> str:
         """Load the effect and take its defaults. Returns the parameters among the rest of the line."""
         name = self.name
         path = storage.names(storage.EFFECTS).get(name)
@@ -62,7 +64,7 @@ class Effect:
         if path:
             from piolux.effects.own import read
 
-            self.draw, self.colours, self.size = read(path)
+            self.draw, self.colours, self.size = read(path, feed_watchdog)
             self._layout = RING
         elif name in EFFECTS:
             module, self.colours, self.size = EFFECTS[name]

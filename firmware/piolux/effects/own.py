@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 _BOM = b"\xef\xbb\xbf"
 
 
-def read(path: str) -> "tuple[Callable[..., None], str, int]":
+def read(path: str, feed_watchdog: "Callable[[], object]") -> "tuple[Callable[..., None], str, int]":
     """The file's drawing function, default palette and default size."""
     names: "dict[str, Any]" = {"TURN": TURN}
     try:
@@ -33,7 +33,7 @@ def read(path: str) -> "tuple[Callable[..., None], str, int]":
     elif "pixel" in names:
         from piolux.effects.by_pixel import ByPixel
 
-        draw = ByPixel(names).draw
+        draw = ByPixel(names, feed_watchdog).draw
     else:
         raise ValueError("%s does not load: it must define pixel(x, y, t) or draw(row, fx)" % path)
 

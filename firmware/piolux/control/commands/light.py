@@ -38,7 +38,7 @@ def do_brightness(director: "Director", engine: "Engine", words: list[str]) -> s
 def do_effect(director: "Director", engine: "Engine", words: list[str]) -> None:
     show = director.show
     zones = show.zones(words[0])
-    fx = Effect(words[1:], show.effects())
+    fx = Effect(words[1:], show.effects(), engine.watchdog.feed)
     for zone in zones:
         fx.check(zone.name, zone.pixels // zone.width)
     director.leave()
