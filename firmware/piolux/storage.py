@@ -16,6 +16,7 @@ PALETTES = ("/palettes", ".json")
 MAX_JSON_BYTES = 32768
 _TEMPORARY = "/writing.tmp"
 _ENOSPC = 28
+revision = [0]  # Counts the files written and removed, for those who keep a list of them.
 
 
 def exists(path: str) -> bool:
@@ -74,8 +75,14 @@ def write(path: str, chunks: "Iterable[Any]") -> None:
             for chunk in chunks:
                 file.write(chunk)
         os.rename(_TEMPORARY, path)
+        revision[0] += 1
     except OSError as error:
         if exists(_TEMPORARY):
             os.remove(_TEMPORARY)
         cause = "the file system is full" if error.errno == _ENOSPC else error
         raise ValueError("%s is unchanged: %s" % (path, cause))
+
+
+def remove(path: str) -> None:
+    os.remove(path)
+    revision[0] += 1

@@ -1,7 +1,6 @@
 """Stores and deletes presets and playlists."""
 
 import json
-import os
 
 from piolux import storage, text
 from piolux.config.records import MAX_SECONDS
@@ -60,7 +59,7 @@ def _delete(director: "Director", command: str, name: str) -> None:
     users = [] if name in others else sorted(set(_users(director, command, name)))
     if users:
         raise ValueError("%s '%s' is used by %s; change that first" % (command, name, " and ".join(users)))
-    os.remove(stored[name])
+    storage.remove(stored[name])
 
 
 def _users(director: "Director", command: str, name: str) -> "Iterator[str]":

@@ -19,12 +19,11 @@ REQUEST_MS = 2000  # From a request's first byte to its last.
 SILENT_MS = 5000  # While the client takes nothing of a reply.
 JSON_HEADERS = "Content-Type: application/json\r\nCache-Control: no-store\r\n"
 
-# lwIP keeps five connections, closed ones included. With this much under way on each, its memory still lasts.
-_PIECE_BYTES, _PIECES_UNDER_WAY = 448, 2
+# lwIP keeps five connections, closed ones included. With two pieces under way on each, its memory still lasts.
+_PIECE_BYTES = 448
 _LINGER_MS = 250  # After a refusal. Closing while the client still sends would destroy the reply.
 _CHUNK_HEAD_BYTES = 5  # Three hexadecimal digits and a line end.
-_CHUNK_TAIL_BYTES = 7  # A line end, and perhaps the last chunk.
-_DIGITS = b"0123456789abcdef"
+_CONTENT_END = _PIECE_BYTES - 7  # After it come a line end and perhaps the last chunk.
 _NOTHING = memoryview(b"")
 
 
@@ -55,13 +54,15 @@ class Connection:
         self._begun = self._ended = False
         self.since_ms = now_ms
 
-    def serve(self, now_ms: int) -> None:
-        """Raises OSError if the client is gone."""
+    def serve(self, now_ms: int, until_ms: int) -> None:
+        """Work until about that time. Raises OSError if the client is gone."""
         if not self.content:
             self._receive(now_ms)
-        for _ in range(_PIECES_UNDER_WAY):  # No more at a time, so that the frame loop has its turn.
-            if self.content:
-                self._send(now_ms)
+        while self.content and time.ticks_diff(time.ticks_ms(), until_ms) < 0:
+            if not self._unsent:
+                self._fill(self.content, until_ms)
+            elif not self._send(now_ms):
+                break
 
     def _receive(self, now_ms: int) -> None:
         request = self._request
@@ -97,45 +98,59 @@ class Connection:
         head = "HTTP/1.1 %d %s\r\n%s%s\r\n\r\n" % (status, "OK" if status == 200 else "Refused", reply[0], framing)
         self._buffer[: len(head)] = head.encode()
         self.content, self.since_ms = reply[1], now_ms
-        self._fill(reply[1], len(head))
+        self._begin_piece(len(head))
 
-    def _send(self, now_ms: int) -> None:
-        if not self._unsent and self.content:
-            self._fill(self.content, 0)
+    def _send(self, now_ms: int) -> bool:
+        """False if the client cannot take the piece yet."""
         may_write = not self._can_pace or can_send(self.socket, len(self._unsent), _PIECE_BYTES)
         count = may_write and self.socket.write(self._unsent)
-        if count:
-            self._unsent = self._unsent[count:] if count < len(self._unsent) else _NOTHING
-            self.since_ms = now_ms
+        if not count:
+            if time.ticks_diff(now_ms, self.since_ms) > SILENT_MS:
+                self.close()
+            return False
+        self._unsent = self._unsent[count:] if count < len(self._unsent) else _NOTHING
+        self.since_ms = now_ms
         if self._ended and not self._unsent:
             if self._request.is_last and not self._refused:
                 self.close()
             else:
                 self._await_request(now_ms)
-        elif time.ticks_diff(now_ms, self.since_ms) > SILENT_MS:
-            self.close()
+        return True
 
-    def _fill(self, content: "Iterator[Any]", start: int) -> None:
-        """Make the next piece in the buffer, after the `start` bytes that are there."""
-        buffer, rest, chunked = self._buffer, self._rest, not self._request.is_last
-        at = first = start + chunked * _CHUNK_HEAD_BYTES
-        end = _PIECE_BYTES - _CHUNK_TAIL_BYTES
-        while not self._ended and len(rest) <= end - at:
-            buffer[at : at + len(rest)] = rest
-            at += len(rest)
-            rest, self._ended = _NOTHING, True
+    def _fill(self, content: "Iterator[Any]", until_ms: int) -> None:
+        """Go on with the next piece in the buffer. It becomes `_unsent` once it is full, or the content has ended."""
+        buffer, rest, at = self._buffer, self._rest, self._at
+        while True:
+            if rest:
+                end = at + len(rest)
+                if end > _CONTENT_END:
+                    rest = memoryview(rest)
+                    buffer[at:_CONTENT_END], rest, at = (
+                        rest[: _CONTENT_END - at],
+                        rest[_CONTENT_END - at :],
+                        _CONTENT_END,
+                    )
+                    break
+                buffer[at:end], rest, at = rest, _NOTHING, end
+                if time.ticks_diff(time.ticks_ms(), until_ms) >= 0:
+                    self._rest, self._at = rest, at
+                    return
             for text in content:
-                rest, self._ended = text.encode() if isinstance(text, str) else text, False
+                rest = text.encode() if isinstance(text, str) else text
                 break
-        if not self._ended:
-            rest = memoryview(rest)
-            buffer[at:end], rest, at = rest[: end - at], rest[end - at :], end
-        if chunked:
-            size = at - first
-            for place in range(3):
-                buffer[start + place] = _DIGITS[size >> (8 - 4 * place) & 15]
-            tail = b"\r\n0\r\n\r\n" if self._ended and size else b"\r\n"
-            buffer[first - 2 : first] = b"\r\n"
-            buffer[at : at + len(tail)] = tail
-            at += len(tail)
-        self._rest, self._unsent = rest, buffer[:at]
+            else:
+                self._ended = True
+                break
+        self._rest, self._unsent = rest, buffer[: at if self._request.is_last else self._close_chunk(at)]
+        self._begin_piece(0)
+
+    def _begin_piece(self, start: int) -> None:
+        self._first = self._at = start if self._request.is_last else start + _CHUNK_HEAD_BYTES
+
+    def _close_chunk(self, at: int) -> int:
+        """Put its size before the piece's content, and its ending after. Returns where that ends."""
+        buffer, first = self._buffer, self._first
+        buffer[first - _CHUNK_HEAD_BYTES : first] = b"%03x\r\n" % (at - first)
+        tail = b"\r\n0\r\n\r\n" if self._ended and at > first else b"\r\n"
+        buffer[at : at + len(tail)] = tail
+        return at + len(tail)

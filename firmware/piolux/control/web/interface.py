@@ -2,11 +2,12 @@
 
 import json
 
-from piolux.control.web import Refusal, page_state, wled_changes, wled_state
+from piolux.control.web import Refusal, page_state, wled_state
 from piolux.control.web.catalogue import Catalogue
 from piolux.control.web.live import LiveView
 from piolux.control.web.remote import Remote
 from piolux.engine.colour import FULL
+from piolux.modules import unload
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -39,9 +40,12 @@ class Interface:
             return self._live.texts(_MATRIX_LIVE_PIXELS, FULL)
         if path == "/json/live":
             return self._live.texts(_WLED_LIVE_PIXELS, director.level * director.is_on)
-        catalogue.refresh(path not in ("/json/state", "/json/info", "/json/si"))
+        catalogue.refresh()
         if path == "/json/setup":
-            return page_state.setup(director, catalogue, self._link)
+            from piolux.control.web.page_setup import setup
+
+            unload("piolux.control.web.page_setup")  # It is seldom needed.
+            return setup(director, catalogue, self._link)
         if path == "/presets.json":
             return wled_state.presets(director, catalogue)
         if path == "/json/state":
@@ -65,8 +69,11 @@ class Interface:
         try:
             if path == "/json/run":
                 return iter(('{"reply":', json.dumps(self._remote.run(request.get("command"))), "}"))
-            self._catalogue.refresh(False)
-            for line in wled_changes.commands(request, self._director, self._catalogue):
+            from piolux.control.web.wled_changes import commands
+
+            unload("piolux.control.web.wled_changes")  # It is large, and a change is rare beside the polls.
+            self._catalogue.refresh()
+            for line in commands(request, self._director, self._catalogue):
                 self._remote.run(line)
         except ValueError as error:
             raise Refusal(400, str(error))

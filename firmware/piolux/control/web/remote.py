@@ -23,13 +23,10 @@ class Remote:
         name, verb, stored = (line.lower().split() + ["", ""])[:3]
         if name not in ALLOWED:
             raise ValueError("%s is not allowed here; only %s are" % (text.shown(name), ", ".join(ALLOWED)))
-        if name not in ("preset", "playlist") or verb not in ("save", "delete"):
-            return self._execute(line)
-        catalogue = self._catalogue
-        catalogue.refresh(True)
-        is_new = stored not in (catalogue.presets if name == "preset" else catalogue.playlists)
-        if verb == "save" and is_new and len(catalogue.presets) + len(catalogue.playlists) >= MAX_STORED:
-            raise ValueError("there are %d presets and playlists already; delete one first" % MAX_STORED)
-        reply = self._execute(line)
-        catalogue.refresh(True)
-        return reply
+        if name in ("preset", "playlist") and verb == "save":
+            catalogue = self._catalogue
+            catalogue.refresh()
+            is_new = stored not in (catalogue.presets if name == "preset" else catalogue.playlists)
+            if is_new and len(catalogue.presets) + len(catalogue.playlists) >= MAX_STORED:
+                raise ValueError("there are %d presets and playlists already; delete one first" % MAX_STORED)
+        return self._execute(line)

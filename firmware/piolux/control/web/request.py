@@ -8,7 +8,11 @@ MAX_HEADERS = 32
 
 _KEPT = ("host", "origin", "authorization", "content-length", "transfer-encoding", "connection")
 _KEPT_LENGTHS = [len(name) for name in _KEPT]
-_CR = 13
+_KEPT_INITIALS = [ord(name[0]) for name in _KEPT]
+_ABSENT = dict.fromkeys(_KEPT, "")
+_LOWER_CASE = 0x20
+_LINE_ENDS = (10, 13)
+_MAX_LINES = MAX_HEADERS + 2  # With the request's own, and the empty one.
 
 
 class Request:
@@ -21,11 +25,10 @@ class Request:
 
     def reset(self) -> None:
         self.method = self.path = ""
-        self.filled = self._head_bytes = self._header_count = 0
+        self.filled = self._head_bytes = self._lines = 0
         self._body_bytes = -1  # Unknown until the head has ended.
         self.is_last = False  # Whether the connection must close after the reply.
-        for name in _KEPT:
-            self.headers[name] = ""
+        self.headers.update(_ABSENT)
 
     def take(self, count: int) -> bool:
         """Whether these `count` more bytes complete the request."""
@@ -40,43 +43,44 @@ class Request:
         return bytes(self.buffer[: self._body_bytes])
 
     def _take_lines(self) -> None:
-        buffer, start = self.buffer, 0
-        while self._body_bytes < 0:
-            end = buffer.find(b"\n", start, self.filled)
-            if end < 0:
-                break
-            try:
-                self._take_line(start, end - 1 if end > start and buffer[end - 1] == _CR else end)
-            except ValueError:
-                raise Refusal(400, "this is not an HTTP request")
-            start = end + 1
+        """The loop passes over most headers with two searches, since bytecode is slow and copies are garbage."""
+        buffer, filled, start = self.buffer, self.filled, 0
+        try:
+            while self._body_bytes < 0:
+                end = buffer.find(b"\n", start, filled)
+                if end < 0:
+                    break
+                colon = buffer.find(b":", start, end)
+                self._lines += 1
+                if colon <= start or colon - start in _KEPT_LENGTHS or not self.method:
+                    self._take_line(start, colon, end)
+                start = end + 1
+        except ValueError:
+            raise Refusal(400, "this is not an HTTP request")
         self._head_bytes += start
         self.filled -= start
-        if self._head_bytes > MAX_HEAD_BYTES or self._header_count > MAX_HEADERS or self.filled == BUFFER_BYTES:
+        if self._head_bytes > MAX_HEAD_BYTES or self._lines > _MAX_LINES or self.filled == BUFFER_BYTES:
             raise Refusal(431, "the headers are too long or too many")
         if start and self.filled:
-            buffer[: self.filled] = buffer[start : start + self.filled]
+            buffer[: self.filled] = buffer[start:filled]
 
-    def _take_line(self, start: int, end: int) -> None:
-        if start == end:
-            if self.method:
-                self._end_head()
-        elif not self.method:
-            self.method, target, version = self._text(start, end).split(" ")
-            if version not in ("HTTP/1.1", "HTTP/1.0"):
-                raise ValueError
-            self.path, self.is_last = target.partition("?")[0], version == "HTTP/1.0"
-        else:
-            self._header_count += 1
-            colon = self.buffer.find(b":", start, end)
-            if colon <= start:
-                raise ValueError
-            if colon - start in _KEPT_LENGTHS:  # Most headers are passed over without a copy.
+    def _take_line(self, start: int, colon: int, end: int) -> None:
+        if self.method and colon > start:
+            if self.buffer[start] | _LOWER_CASE in _KEPT_INITIALS:
                 name = self._text(start, colon).lower()
                 if name in _KEPT:
                     if self.headers[name]:
                         raise ValueError
                     self.headers[name] = self._text(colon + 1, end).strip()
+        elif end - start > 1 or self.buffer[start] not in _LINE_ENDS:
+            if self.method:
+                raise ValueError
+            self.method, target, version = self._text(start, end).split()
+            if version not in ("HTTP/1.1", "HTTP/1.0"):
+                raise ValueError
+            self.path, self.is_last = target.partition("?")[0], version == "HTTP/1.0"
+        elif self.method:
+            self._end_head()
 
     def _text(self, start: int, end: int) -> str:
         return str(memoryview(self.buffer)[start:end], "utf-8")

@@ -51,8 +51,11 @@ def settings_of(show: "Show", zone: "Zone", catalogue: "Catalogue") -> "dict[str
 
 def colours_of(show: "Show", zone: "Zone") -> int:
     """The channels of a pixel; 3 if the zone joins chips that differ."""
-    counts = {spec.colours for spec in [show.output_of[run[0]].spec for run in zone.runs]}
-    return counts.pop() if len(counts) == 1 else 3
+    colours = show.output_of[zone.runs[0][0]].spec.colours
+    for run in zone.runs:
+        if show.output_of[run[0]].spec.colours != colours:
+            return 3
+    return colours
 
 
 def percent(byte: int) -> int:

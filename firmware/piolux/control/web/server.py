@@ -27,7 +27,7 @@ MAX_CONNECTIONS = 4
 PAGE_HEADERS = "Content-Type: text/html; charset=utf-8\r\nContent-Encoding: gzip\r\nX-Frame-Options: DENY\r\n"
 
 _LOOK_MS = 10  # How often to look for clients and requests.
-_SENDING_MS = 1
+_SHORTEST_TURN_MS, _LONGEST_TURN_MS = 3, 10
 _GRACE_MS = 400  # A client keeps its place at least this long, which is time to send a lost packet again.
 _PAGE_PART_BYTES = 256
 
@@ -47,28 +47,31 @@ class Server:
         self._listener.setblocking(False)
         self._arrivals: "Any" = select.poll()
         self._arrivals.register(self._listener, select.POLLIN)
-        self._due_ms = time.ticks_ms()
+        self._rested_ms = self._rest_ms = 0  # Since when it rests, and for how long it means to.
 
     def poll(self, now_ms: int) -> int:
-        wait_ms = time.ticks_diff(self._due_ms, now_ms)
-        if 0 < wait_ms <= _LOOK_MS:
-            return wait_ms
+        """It works for a few ms at a time, and for longer only between slow frames."""
+        waited_ms = time.ticks_diff(now_ms, self._rested_ms)
+        if 0 <= waited_ms < self._rest_ms:
+            return self._rest_ms - waited_ms
         for _ in self._arrivals.ipoll(0):
             self._admit(now_ms)
-        wait_ms = _LOOK_MS
+        self._rest_ms = _LOOK_MS
+        until_ms = time.ticks_add(time.ticks_ms(), max(_SHORTEST_TURN_MS, min(waited_ms // 4, _LONGEST_TURN_MS)))
         for connection in self._connections:
             if connection.socket:
                 try:
-                    connection.serve(now_ms)
-                except (OSError, MemoryError):
+                    connection.serve(now_ms, until_ms)
+                except Exception as error:
                     connection.close()
-                except Exception:
-                    connection.close()
-                    raise
+                    if not isinstance(error, (OSError, MemoryError)):
+                        raise
                 if connection.content:
-                    wait_ms = _SENDING_MS
-        self._due_ms = time.ticks_add(now_ms, wait_ms)
-        return wait_ms
+                    self._rest_ms = 0
+        if not self._rest_ms:
+            self._connections.append(self._connections.pop(0))  # So that each has the first turn.
+        self._rested_ms = time.ticks_ms()
+        return self._rest_ms
 
     def _admit(self, now_ms: int) -> None:
         """With no place free, the client that has kept the server waiting longest gives up its own."""

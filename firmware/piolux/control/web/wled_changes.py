@@ -69,7 +69,6 @@ def _switch(request: "Json", is_on: bool) -> bool:
 
 def _stored(wanted: object, catalogue: "Catalogue", verb: str, fade: str) -> str:
     """The command for a preset or playlist, which is given by its number or its name."""
-    catalogue.refresh(True)
     for command, numbers, after in (("preset", catalogue.presets, fade), ("playlist", catalogue.playlists, "")):
         for name, number in numbers.items():
             if wanted in (name, number):

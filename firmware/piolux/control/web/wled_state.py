@@ -1,10 +1,9 @@
 """The board's state in WLED's JSON, as far as Home Assistant reads it."""
 
-import gc
 from binascii import hexlify
 from json import dumps
 
-from piolux import __version__
+from piolux import __version__, storage
 from piolux.control.web.looks import frame_rate, steps_of, zones
 from piolux.control.web.segments import FULL_BYTE, colours_of, settings_of
 from piolux.engine.colour import FULL
@@ -18,12 +17,13 @@ if TYPE_CHECKING:
     from piolux.engine.loop import Engine
     from piolux.show.director import Director
 
+_TRUTH = ("false", "true")
 _RGB, _WHITE = 1, 2  # WLED's light capabilities.
 
 
 def state(director: "Director", catalogue: "Catalogue") -> "Iterator[str]":
     yield '{"on":%s,"bri":%d,"transition":%d,"ps":%d,"pl":%d,' % (
-        dumps(bool(director.is_on)),
+        _TRUTH[director.is_on],
         max(1, (director.level * FULL_BYTE + FULL // 2) // FULL),
         int(10 * director.config.fade),
         catalogue.presets.get(director.preset, -1),
@@ -43,14 +43,14 @@ def state(director: "Director", catalogue: "Catalogue") -> "Iterator[str]":
             start,
             start + zone.pixels,
             zone.pixels,
-            dumps(zone.name in starts),
+            _TRUTH[zone.name in starts],
         )
         now = settings_of(director.show, zone, catalogue)
         has_white = colours_of(director.show, zone) > 3
         yield '"on":%s,"bri":%d,"col":[%s,[0,0,0],[0,0,0]],"fx":%d,"sx":%d,"ix":%d,"pal":%d}' % (
-            dumps(now["on"]),
+            _TRUTH[now["on"]],
             now["bri"],
-            dumps((now["col"] + [0])[: 3 + has_white]),
+            (now["col"] + [0])[: 3 + has_white],
             now["fx"],
             now["sx"],
             now["ix"],
@@ -65,9 +65,9 @@ def info(director: "Director", engine: "Engine", catalogue: "Catalogue", link: "
     yield '{"ver":"0.14.0","brand":"piolux","product":"piolux %s","arch":"%s","ws":-1,' % (__version__, config.board)
     name, address, mac = (link.hostname, link.address, link.mac) if link else ("piolux", "", b"")
     yield '"name":"%s","ip":"%s","mac":"%s",' % (name, address, hexlify(mac).decode())
-    yield '"uptime":%d,"freeheap":%d,"fs":{"pmt":%d},' % (engine.seconds, gc.mem_free(), catalogue.stamp)
+    yield '"uptime":%d,"fs":{"pmt":%d},' % (engine.seconds, storage.revision[0] + 1)
     is_live = any([not feed.command for feed in show.holders.values()])
-    yield '"live":%s,"fxcount":%d,"palcount":%d,' % (dumps(is_live), len(catalogue.effects), len(catalogue.palettes))
+    yield '"live":%s,"fxcount":%d,"palcount":%d,' % (_TRUTH[is_live], len(catalogue.effects), len(catalogue.palettes))
     counts = [colours_of(show, zone) for zone in zones(director)]
     kinds = [_WHITE if count == 1 else _RGB | _WHITE * (count > 3) for count in counts]
     yield '"leds":{"count":%d,"fps":%d,"pwr":%d,"maxpwr":%d,"maxseg":%d,"rgbw":%s,"lc":%d,"seglc":%s}}' % (
@@ -76,9 +76,9 @@ def info(director: "Director", engine: "Engine", catalogue: "Catalogue", link: "
         engine.load_ma(),
         config.max_ma,
         len(kinds),
-        dumps(max(counts) > 3),
+        _TRUTH[max(counts) > 3],
         max(kinds) | min(kinds),
-        dumps(kinds),
+        kinds,
     )
 
 
