@@ -163,6 +163,14 @@ def test_a_linked_program_does_what_its_source_does(sample, image):
     assert board.execute(translate(code)) == "5 5 1\n"
 
 
+def test_a_fault_that_names_a_class_is_explained():
+    linked = linker.firmware()
+    bank, stages = linked.classes["piolux.engine.bank:Bank"], linked.attributes["stages"]
+    explained = tracebacks.explain(linked, f"fault: AttributeError(\"'{bank}' object has no attribute '{stages}'\",)")
+    assert bank != "Bank" and "'Bank' object" in explained and "'stages'" in explained
+    assert {"Row", "Strip", "ConfigError"} < set(linked.classes.values())
+
+
 def run_linked(image, linked):
     """Without the translation for the real firmware."""
     with pytest.MonkeyPatch.context() as patch:

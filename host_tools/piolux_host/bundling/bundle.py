@@ -68,7 +68,7 @@ def _littlefs(flash: _Flash, **options: Any) -> LittleFS:
         "block_size": SECTOR,
         "block_count": len(flash.buffer) // SECTOR,
         "prog_size": 256,
-        "read_size": 32,
+        "read_size": 1024,
     }
     # MicroPython's cache size. With less, littlefs can fail to read a file that the board put inside a folder log.
     return LittleFS(flash, mount=False, cache_size=1024, **geometry | options)

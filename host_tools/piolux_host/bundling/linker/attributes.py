@@ -15,6 +15,7 @@ from piolux_host.bundling.linker.program import (
     Program,
     bound,
     is_call,
+    is_ours,
     is_string,
     parameters,
     plain,
@@ -26,8 +27,13 @@ _ANY_OBJECT = "any"
 
 
 def short_names() -> Iterator[str]:
-    """_A, _B, ... They look private, so that a typing error in a user's effect cannot hit one."""
+    """_A, _B, ... A typing error in a user's effect will hit none of them.
+
+    Those used most come first. They are in RAM, where MicroPython finds a name's hash sooner than in flash.
+    """
     for length in itertools.count():
+        if length == 1:
+            yield from interface.spare_names()
         for rest in itertools.product(string.ascii_lowercase, repeat=length):
             for first in string.ascii_uppercase + string.digits:
                 yield "_" + first + "".join(rest)
@@ -118,7 +124,7 @@ def _computed(module: str, tree: ast.Module, name: ast.expr, known: set[str]) ->
 def shorten(program: Program, kept: set[str]) -> dict[str, str]:
     """The new name of each attribute that gets one."""
     uses: Counter[str] = Counter()
-    kept = kept | interface.micropython_names()
+    kept = set(kept)
     for node in program.nodes():
         if isinstance(node, ast.Attribute):
             uses[node.attr] += 1
@@ -126,8 +132,9 @@ def shorten(program: Program, kept: set[str]) -> dict[str, str]:
                 kept.add(node.attr)
     known = owners(program)
     renamed: dict[str, str] = {}
-    taken: dict[str, set[str]] = {name: {_ANY_OBJECT} for name in kept}
-    for name in sorted(set(known) - kept, key=lambda name: (-uses[name], name)):
+    shortened = set(known) - kept - interface.micropython_names()
+    taken = {name: {_ANY_OBJECT} for name in {*uses, *known, *program.words()} - shortened}
+    for name in sorted(shortened, key=lambda name: (-uses[name], name)):
         families = known[name]
         for short in short_names():
             others = taken.setdefault(short, set())
@@ -136,6 +143,25 @@ def shorten(program: Program, kept: set[str]) -> dict[str, str]:
                 renamed[name] = short
                 break
     return renamed
+
+
+def name_classes(program: Program) -> dict[str, str]:
+    """Each class gets a spare name of its own, unless users see it: as an exception, or as part of the interface."""
+    families = _families(program)
+    seen = {family for node, family in families.items() if interface.is_public(node) or _is_exception(node)}
+    any_is_seen = any(isinstance(node, ast.Attribute) and node.attr == "__name__" for node in program.nodes())
+    spare = [name for name in interface.spare_names() if name not in {plain(node.name) for node in families}]
+    names: dict[str, str] = {}
+    for node in (node for node in families if is_ours(node.name)):
+        name = plain(node.name) if any_is_seen or families[node] in seen or not spare else spare.pop()
+        while name in names.values():
+            name += "_"
+        names[node.name] = name
+    return names
+
+
+def _is_exception(node: ast.ClassDef) -> bool:
+    return any(ast.unparse(base).endswith(("Error", "Exception")) for base in node.bases)
 
 
 def keywords(program: Program) -> set[str]:

@@ -25,6 +25,16 @@ STAGES = {
         "show.show show.director show.feed control.commands.info control.commands.save control.commands.light"
     ),
 }
+# Files that nearly always load together, or that are too small to pay for being apart. Each list becomes one.
+TOGETHER = (
+    _modules("config.fields config.outputs config.show config.validator"),
+    _modules("chips.framing chips.framing.base chips.gain chips.programs"),
+    _modules("hw.pio_setup engine.setup"),
+    _modules("show.scene show.library control.commands.scenes"),
+    _modules("inputs.sequence.layout inputs.sequence.player"),
+    _modules("hw.internals.static_data kernels.ring hw.internals.stdin"),
+    _modules("inputs.usb.live inputs.usb.receiver inputs.usb.console_port"),
+)
 
 
 @cache
@@ -40,6 +50,11 @@ def static_names() -> list[str]:
 def micropython_names() -> set[str]:
     """An attribute with one of these names may be one of MicroPython's, or one that it calls."""
     return {*static_names(), *" ".join(_known()["others"]).split()}
+
+
+def spare_names() -> list[str]:
+    """Names of constants that every image has in flash. To use one for something else costs no heap."""
+    return " ".join(_known()["spare"]).split()
 
 
 def is_special(name: str) -> bool:

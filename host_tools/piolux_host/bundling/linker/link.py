@@ -39,20 +39,20 @@ def link(sources: Mapping[str, bytes]) -> Linked:
     files = {texts.PATH: texts.move(program)}
     renamed = attributes.shorten(program, kept)
     keywords = attributes.keywords(program)
+    classes = attributes.name_classes(program)
     layout = units.group(program)
     moves.move(program, layout, roots, kept)
 
     named = []
     exported: dict[str, str] = {}
     for name in sorted(layout.units, key=lambda name: len(layout.loaded_with(name))):  # Each after those it imports.
-        unit = _compile(program, layout, name, renamed)
+        unit = _compile(program, layout, name, renamed, classes)
         naming.name_globals(unit, renamed, exported)
         exported |= {
             one: new for one, new in unit.globals.items() if plain(one) and module_of(one) in layout.units[name]
         }
         named.append(unit)
     titles = {unit.name: naming.apply(unit, renamed, exported, keywords) for unit in named}
-    named.sort(key=lambda unit: unit.name not in interface.STAGES)
     lasting = [unit.compiled for unit in named if unit.name not in layout.passing]
     strings.choose(lasting, [unit.compiled for unit in named if unit.name in layout.passing], keywords)
     functions = {unit.name: tracebacks.number(unit.compiled, titles[unit.name]) for unit in named}
@@ -65,6 +65,7 @@ def link(sources: Mapping[str, bytes]) -> Linked:
         passing=sorted(layout.passing),
         symbols=exported,
         attributes=renamed,
+        classes=classes,
         constants=program.constants,
         aliases=program.aliases,
         modules=sorted(sources),
@@ -85,16 +86,14 @@ def _parse(sources: Mapping[str, bytes]) -> Program:
     return program
 
 
-def _compile(program: Program, layout: units.Layout, name: str, renamed: dict[str, str]) -> naming.Unit:
+def _compile(
+    program: Program, layout: units.Layout, name: str, renamed: dict[str, str], classes: dict[str, str]
+) -> naming.Unit:
     merger = Merger(program, layout, name, renamed)
     body = [statement for module in layout.units[name] for statement in program.modules[module].body]
-    fixed = {symbol: plain(symbol) for symbol in interface.SYMBOLS if symbol in bound(body)}
+    names = classes | {symbol: plain(symbol) for symbol in interface.SYMBOLS}
+    fixed = {symbol: names[symbol] for symbol in bound(body) if symbol in names}
     fixed |= {symbol: word for module in layout.units[name] for word, symbol in merger.offered(module).items()}
-    for node in body:  # Errors name a class.
-        if isinstance(node, ast.ClassDef) and node.name not in fixed:
-            fixed[node.name] = plain(node.name)
-            while list(fixed.values()).count(fixed[node.name]) > 1:
-                fixed[node.name] += "_"
     compiled = bytecode.read(mpy.compile_source(merger.source().encode(), name))
     return naming.Unit(name, compiled, merger.placeholders, fixed)
 

@@ -15,6 +15,7 @@ class Linked:
     passing: list[str]  # The units that get unloaded.
     symbols: dict[str, str]  # The name of each in its unit.
     attributes: dict[str, str]
+    classes: dict[str, str]  # What the board calls each, in errors too.
     constants: dict[str, Any]
     moved: dict[str, str]
     aliases: dict[str, str]

@@ -38,9 +38,14 @@ def names(uf2: bytes) -> list[str]:
             return (pool(first) + pool(second))[1:]
 
 
+def _lines(words: list[str]) -> list[str]:
+    return textwrap.wrap(" ".join(words), 110)
+
+
 if __name__ == "__main__":
     found = [names(Path(path).read_bytes()) for path in sys.argv[1:]]
     static = found[0][:_STATIC_COUNT]
     others = sorted({name for image in found for name in image if name.isidentifier()} - set(static))
-    content = {"static": static, "others": textwrap.wrap(" ".join(others), 110)}
+    spare = [name for name in others if name.isupper() and len(name) > 2 and all(name in image for image in found)]
+    content = {"static": static, "others": _lines(others), "spare": _lines(spare)}
     Path(__file__).with_name("micropython_names.json").write_text(json.dumps(content, indent=1) + "\n")

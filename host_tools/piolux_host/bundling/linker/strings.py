@@ -15,8 +15,10 @@ _LONGEST = 255
 
 
 def choose(lasting: list[Compiled], passing: list[Compiled], keywords: set[str]) -> None:
-    """`lasting` are the units that are never unloaded, those that every board has first."""
-    needed = keywords | set(interface.static_names()) | {name for unit in lasting for name in unit.names()}
+    """`lasting` are the units that are never unloaded."""
+    lasting = sorted(lasting, key=lambda unit: unit.file_name not in interface.STAGES)
+    needed = keywords | set(interface.static_names())
+    needed |= {name for unit in lasting if unit.file_name in interface.STAGES for name in unit.names()}
     for code in (code for unit in passing for code in unit.top.walk()):
         needed.update(code.parameters, (str(one.operand) for one in code.instructions if one.code != LOAD_STRING))
     for one in (one for unit in passing for code in unit.top.walk() for one in code.instructions):

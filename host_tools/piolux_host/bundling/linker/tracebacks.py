@@ -6,11 +6,13 @@ import re
 from piolux_host.bundling.linker import attributes, bytecode
 from piolux_host.bundling.linker.bytecode import Compiled
 from piolux_host.bundling.linker.linked import Linked
+from piolux_host.bundling.linker.program import plain
 
 _BLOCK = 16  # The heap's unit.
 _ONE_BYTE_NAMES = 128
 _FRAME = re.compile(r'File "(?P<unit>[\w.]+)", (?P<place>line \d+, in \S+)')
-_ATTRIBUTE = re.compile(r"has no attribute '(?P<short>_\w+)'")
+_CLASS = re.compile(r"\w+(?='? object)")
+_ATTRIBUTE = re.compile(r"has no attribute '(?P<short>\w+)'")
 
 
 def number(compiled: Compiled, titles: list[str]) -> dict[str, str]:
@@ -41,4 +43,7 @@ def explain(linked: Linked, text: str) -> str:
         names = sorted(name for name, short in linked.attributes.items() if short == found["short"])
         return found[0].replace(f"'{found['short']}'", " or ".join(map(repr, names))) if names else found[0]
 
-    return _ATTRIBUTE.sub(attribute, _FRAME.sub(frame, text))
+    def kind(found: re.Match[str]) -> str:
+        return next((plain(symbol) for symbol, name in linked.classes.items() if name == found[0]), found[0])
+
+    return _CLASS.sub(kind, _ATTRIBUTE.sub(attribute, _FRAME.sub(frame, text)))

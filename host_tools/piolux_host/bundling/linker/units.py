@@ -48,9 +48,14 @@ def group(program: Program) -> Layout:
     for stage in stages:  # Unloading frees nothing of what a lasting module has imported.
         lasting = [module for module in entries[stage] if module in order and not any(unloads[module])]
         keys = dict.fromkeys(_closure(needs, lasting), stage) | keys
+    keys = {module: keys.get(module) or (frozenset(reasons[module]), unloads[module]) for module in order}
+    for together in interface.TOGETHER:
+        apart = [module for module in together if isinstance(keys.get(module), tuple)]
+        joined = [keys[module] for module in apart if unloads[module] == unloads[apart[0]]]
+        keys = {module: joined[0] if key in joined else key for module, key in keys.items()}
     groups: dict[object, list[str]] = {}
     for module in order:
-        groups.setdefault(keys.get(module) or (frozenset(reasons[module]), unloads[module]), []).append(module)
+        groups.setdefault(keys[module], []).append(module)
     units: dict[str, list[str]] = {}
     for key, modules in groups.items():
         units[key if isinstance(key, str) else _name(program, modules, {*units, *stages})] = modules
@@ -59,10 +64,9 @@ def group(program: Program) -> Layout:
 
 
 def _name(program: Program, modules: list[str], taken: set[str]) -> str:
-    top = modules[-1]
-    if top in program.by_name:
-        return family_name(top)
-    parts = top.split(".")[1:]
+    if asked := [module for module in modules if module in program.by_name]:
+        return family_name(asked[-1])
+    parts = modules[-1].split(".")[1:]
     names = [f"{PACKAGE}.{'_'.join(parts[-count:])}" for count in range(1, len(parts) + 1)]
     return next(name for name in (*names, names[-1] + "_") if name not in taken)
 
