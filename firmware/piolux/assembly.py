@@ -14,6 +14,7 @@ from piolux.modules import load, unload
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from array import array
     from typing import Any
 
     from piolux.config.records import Config
@@ -83,12 +84,14 @@ class _Assembly:
         except ValueError as error:
             mhz = board["clock_mhz"]
             self._engine.report("%s; running at %d MHz" % (error, mhz))
-        widths = _sequence_widths()
-        plan = Plan(config, board, system.clock_hz(1_000_000 * mhz), widths, version)
+        sequences, pictures = _sequence_widths()
+        plan = Plan(config, board, system.clock_hz(1_000_000 * mhz), sequences, version, pictures)
         self._framings, self._blocks = plan.banks, plan.blocks
         self._room_sizes, self._notes = plan.budget.rooms, plan.budget.notes
         for spec in config.outputs:
             del spec.origin  # Only refusals name it, and those are over.
+            if spec.order == spec.chip.order:
+                spec.order = spec.chip.order  # One string instead of a copy for each output.
         if config.dmx_in:
             config.dmx_in = config.dmx_in.spec  # This lets go of the validator.
 
@@ -101,7 +104,7 @@ class _Assembly:
             link = load("piolux.inputs.network.link", "open_link")(config.network, engine.report)
             engine.tasks.append(link)
             led.light = led.light or link.led
-        self._outputs()
+        self._outputs(rooms["frames"].buffer if "frames" in rooms else None)
         if not (link or config.dmx_in or config.segments):  # No large buffer is left to take, and a collection is slow.
             gc.threshold(-1)
             gc.collect()
@@ -137,7 +140,7 @@ class _Assembly:
                 rooms[name] = room
         return rooms
 
-    def _outputs(self) -> None:
+    def _outputs(self, frames: "array | None") -> None:
         from piolux.engine.colour import Colour, level_of
         from piolux.engine.power import Supply
         from piolux.engine.setup import make_bank, make_outputs
@@ -146,7 +149,7 @@ class _Assembly:
         colour = engine.colour = Colour(config.gamma, config.dither)
         colour.level = level_of(config.brightness)
         supply = Supply(config.max_ma) if config.max_ma else None
-        engine.outputs = make_outputs(config.outputs)
+        engine.outputs = make_outputs(config.outputs, frames)
         for framing, block in zip(self._framings, self._blocks):
             outputs = [engine.outputs[config.outputs.index(spec)] for spec in framing.specs]
             engine.banks.append(make_bank(framing, outputs, colour, supply, block))
@@ -199,18 +202,20 @@ def _start_schedule(engine: "Engine", commands: "Commands", config: "Config") ->
     engine.tasks.append(open_schedule(config.schedule, link, commands.execute, engine.report, engine.keep_alive))
 
 
-def _sequence_widths() -> list[int]:
-    """The channels of each stored sequence. What is wrong with one is told when it is played."""
-    widths = []
+def _sequence_widths() -> tuple[list[int], list[int]]:
+    """The channels of each stored sequence, and of each picture. What is wrong with one is told when it is played."""
+    sequences: list[int] = []
+    pictures: list[int] = []
     for path in storage.names(storage.SEQUENCES).values():
         from piolux.inputs.sequence.layout import Header
 
         try:
             with open(path, "rb") as file:
-                widths.append(Header(file, path).channels)
+                header = Header(file, path)
+            (pictures if header.target else sequences).append(header.channels)
         except (ValueError, OSError):
-            widths.append(1)
-    return widths
+            sequences.append(1)
+    return sequences, pictures
 
 
 def _unload_validator() -> None:

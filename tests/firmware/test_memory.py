@@ -1,6 +1,7 @@
 """What the budget accepts must work together, in any order: configs at its limit, on the real image."""
 
 import bisect
+import itertools
 import random
 import re
 
@@ -90,7 +91,7 @@ def test_what_the_release_accepted_is_still_accepted_with_its_widest_sequence(sh
     config = released_limit(shape, board)
     site = installation.check(config)
     width = min(released_budget.widest_sequence(site.config, site.plan.banks), site.config.input_bytes([]))
-    assert budget_of(config, [width]).sequence_bytes == width
+    assert budget_of(config, [width]).sequence_bytes >= width
 
 
 def test_a_refusal_names_what_takes_the_ram():
@@ -132,6 +133,7 @@ def test_the_heap_in_a_board_file_is_that_of_its_image(boot, board):
 def look(rig, name="o0"):
     """The first pixel of an output, from the wire."""
     rig.wires.recording = True
+    rig.board.run(1)
     rig.wires.clear()
     rig.ok("brightness 100")
     rig.board.run(20 + 3.2 * rig.installation.plan.banks[0].frame_us / 1000)
@@ -147,7 +149,8 @@ def stream(rig, data):
 
 def test_16_x_500_runs_a_stream_a_sequence_and_cross_fades_over_all_channels(boot, image):
     config = strips("ws2812b", 16)(500) | {"stream": {"timeout": 0.2}}
-    assert budget_of(config, [24_000]).notes == []
+    budget = budget_of(config, [24_000])
+    assert budget.fades and budget.stream_bytes == budget.sequence_bytes == 24_000
     rig = boot(config, "micropython", stored(x=encode([[40] * 24_000, [40] * 23_999 + [41]])))
     rig.wires.recording = False
     rig.ok("fill all 200", "set o15 0 240 0 0", "preset save still", "preset x 20")
@@ -167,6 +170,25 @@ def test_16_x_500_runs_a_stream_a_sequence_and_cross_fades_over_all_channels(boo
     assert look(rig, "o15") == [240, 0, 0]
     status = rig.ok("status")
     assert "2 TPM2 frames, 0 dropped" in status and "faults: none" in status
+
+
+def test_a_sequence_that_is_decoded_in_place_gives_way_whole(boot):
+    config = strips("ws2812b", 16)(500) | {"stream": {"timeout": 0.1}}
+    assert "starts over after live input" in budget_of(config, [24_000]).notes[0]
+    frames = [[5] * 23_999 + [level] for level in range(1, 200)]
+    rig = boot(config, files=stored(x=encode(frames, 50)))
+    assert "only on all outputs" in rig.error("play x o3")
+    rig.ok("play x")
+    rig.board.run(300)
+    rig.board.send(tpm2(bytes([9]) * 3000))
+    rig.board.run(60)
+    assert rig.frames("o1")[-1].min() == 9
+    rig.board.run(200)
+    lasts = [level for level, _ in itertools.groupby(rig.frames("o15")[:, -1, 2].tolist()) if level]
+    assert lasts[:10] == [1, 2, 3, 4, 5, 6, 7, 1, 2, 3] and set(rig.frames("o1")[-1].flat) == {5}
+    rig.ok("fill o0 60")
+    rig.board.run(120)
+    assert "sequence x" not in rig.ok("status") and set(rig.frames("o0")[-1].flat) == {60}
 
 
 def test_24_x_300_cross_fades_between_effects(boot, image):
@@ -255,7 +277,8 @@ def survives_a_power_cycle(rig):
 
 def all_features(site):
     width = site.config.input_bytes([])
-    return not Plan(site.config, site.board.facts, site.plan.hz, [width]).budget.notes
+    budget = Plan(site.config, site.board.facts, site.plan.hz, [width]).budget
+    return budget.fades and budget.sequence_bytes >= width and "USB" not in str(budget.notes)
 
 
 @pytest.mark.long

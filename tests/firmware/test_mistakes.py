@@ -40,6 +40,14 @@ def test_a_command_during_a_cross_fade_shows_at_once_and_the_rest_fades_on(boot,
     assert later(rig, 300_000, "s") == pytest.approx([128, 0, 0, 0], abs=1)
 
 
+def test_many_separate_effects_fade_out_from_their_last_picture(boot):
+    outputs = [output("abcdefghi"[at], "ws2812b", at, pixels=1) for at in range(9)]
+    rig = boot({"output": outputs, "preset": presets(dark=[])})
+    rig.ok(*[f"effect {name} cycle color=red,blue" for name in rig.specs], "preset dark 4")
+    rig.settle()
+    assert later(rig, 1990) == pytest.approx([128, 0, 0], abs=4)
+
+
 def test_a_cross_fade_that_interrupts_another_starts_from_the_mix(boot):
     rig = boot({"output": [A], "preset": presets(red="fill a red", blue="effect a cycle color=blue")})
     rig.ok("preset red 10")

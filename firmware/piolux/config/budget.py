@@ -5,7 +5,7 @@ the real images and rounded up; tests/firmware/test_memory.py runs configs of se
 """
 
 from piolux.chips.framing.base import ceil_div
-from piolux.config.records import MAX_PIECE
+from piolux.config.records import MAX_FADING_ROWS, MAX_PIECE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,18 +19,18 @@ if TYPE_CHECKING:
 _INTERPRETER_IN_RAM = 12_288  # What MicroPython takes from the heap from 1.29 on, by its source.
 
 # Code, with every command and effect that stays once it has been used.
-_CORE = 85_000
-_FADE_CODE, _STREAM_CODE, _PLAYER_CODE, _ROUTE_CODE, _MAP_CODE = 2000, 10_000, 7000, 2000, 2000
-_NETWORK, _WEB, _SCHEDULE, _SECOND_PORT = 15_000, 20_000, 4500, 6000
+_CORE = 74_000
+_FADE_CODE, _STREAM_CODE, _PLAYER_CODE, _ROUTE_CODE, _MAP_CODE = 1500, 8000, 4000, 2000, 2000
+_LINK, _NETWORK_INPUT, _ARTNET, _WEB, _SCHEDULE, _SECOND_PORT = 6000, 11_000, 2300, 20_000, 4500, 6000
 _DMX_INPUT, _TRANSCODER = 10_000, 15_000
 # Left free: for a command's words and reply, open files, palettes, and code that is loaded for a moment.
-_WORKING = 17_000
+_WORKING = 12_000
 
 # Objects.
-_OUTPUT, _SECTION, _SHADE_JOB, _OWN_LIMIT, _BANK, _GAMMA_TABLE = 600, 130, 40, 260, 1300, 2048
-_SEGMENT, _PART, _LAYER, _PIECE, _PLACED_PIECE, _ROUTE_STEP = 200, 40, 300, 56, 104, 36
+_OUTPUT, _SECTION, _SHADE_JOB, _OWN_LIMIT, _BANK, _GAMMA_TABLE = 550, 150, 40, 260, 1300, 2048
+_SEGMENT, _PART, _LAYER, _PIECE, _PLACED_PIECE, _ROUTE_STEP = 200, 40, 400, 56, 104, 36
 _ENTRY = 48  # A name, command or step, apart from its text.
-_SEQUENCE_PAGE, _PACKET_BUFFERS = 1024, 2100
+_SEQUENCE_PAGE, _UNIVERSE = 1024, 16
 _STREAM_SPARE = 4  # Senders round a frame up to whole pixels.
 
 _ADVICE = {
@@ -51,8 +51,9 @@ class Budget:
         config: "Config",
         banks: "list[Framing]",
         board: "dict[str, Any]",
-        sequences: "Sequence[int]",
         version: "Sequence[Any]",
+        sequences: "Sequence[int]",
+        pictures: "Sequence[int]",
     ) -> None:
         self._config = config
         self.heap = board["heap_bytes"] - (_INTERPRETER_IN_RAM if list(version)[:2] >= [1, 29] else 0)
@@ -70,10 +71,10 @@ class Budget:
         self.available = self.heap - _CORE - _WORKING
         if self.needed > self.available:
             raise config.origin.error("", self._refusal(board["title"], version))
-        self.left = self.available - self.needed
-        self.rooms: list[tuple[int, tuple[str, ...]]] = []
-        self.notes: list[str] = []
-        self._grant_features(sequences)
+        # The widest sequence should have a buffer of its own, but not at the cost of cross-fades or streams.
+        widths = sorted(set(sequences) | set(pictures) | {0}, reverse=True)
+        best = min(widths, key=lambda width: self._share_out(width, sequences, pictures))
+        self._share_out(best, sequences, pictures)
 
     def _refusal(self, title: str, version: "Sequence[Any]") -> str:
         parts = sorted([part for part in self.parts if part[1]], key=lambda part: -part[1])
@@ -88,49 +89,66 @@ class Budget:
         self.left -= size
         return True
 
-    def _grant_features(self, sequences: "Sequence[int]") -> None:
-        """In the order in which a user would miss them. Two pairs share a buffer unless there is RAM for both."""
-        config = self._config
-        frames = sum([spec.frame_bytes(aligned=True) for spec in config.outputs])
-        self.sequence_bytes = 0
-        for width in sorted(sequences, reverse=True):
-            if self._grant(_PLAYER_CODE + _ROUTE_CODE + _SEQUENCE_PAGE + width):
-                self.sequence_bytes = width
-                break
-        if self.sequence_bytes < max([0] + list(sequences)):
-            most = max(self.sequence_bytes, self.left - _PLAYER_CODE - _ROUTE_CODE - _SEQUENCE_PAGE, 0)
-            self.notes.append("there is no RAM for sequences of more than %d channels" % most)
-        sequence = self.sequence_bytes and _SEQUENCE_PAGE + self.sequence_bytes
-
-        self.fades = self._grant(_FADE_CODE + frames + _fading(config))
-        fade = frames if self.fades else 0
+    def _share_out(self, width: int, sequences: "Sequence[int]", pictures: "Sequence[int]") -> int:
+        """Grant features in the order in which a user would miss them. Returns a measure of what is missing."""
+        self.left = self.available - self.needed
+        self.rooms: list[tuple[int, tuple[str, ...]]] = []
+        self.notes: list[str] = []
+        unplayable = self._grant_sequences(width, sequences, pictures)
+        frames = sum([spec.frame_bytes(aligned=True) for spec in self._config.outputs])
+        self.fades = self._grant(_FADE_CODE + frames + _fading(self._config))
         if not self.fades:
             self.notes.append("there is no RAM for cross-fades, so presets cut in")
+        short = self._grant_stream(frames if self.fades else 0)
 
-        wanted = config.input_bytes(config.stream_outputs) + _STREAM_SPARE
-        stream = 0
+        kept = min(frames, self.left // 2)  # The other half is for the user's own effects.
+        self.rooms.append((max(kept, 4), ("kept",)))
+        self.left -= kept
+        if kept < frames:
+            self.notes.append("there is RAM to keep %d channels that were `set` by hand under live input" % kept)
+        self.rooms.sort(reverse=True)
+        return 3 * unplayable + (not self.fades) + short
+
+    def _grant_sequences(self, width: int, sequences: "Sequence[int]", pictures: "Sequence[int]") -> int:
+        """A buffer of that `width`. Returns how many sequences and pictures cannot play.
+
+        A wider sequence is decoded in place, if the outputs' frames have just the layout of its channels.
+        """
+        specs = self._config.outputs
+        self.sequence_bytes = self.picture_bytes = 0
+        player = _PLAYER_CODE + _SEQUENCE_PAGE + _routes(self._config, _dearest_route(self._config))
+        if (sequences or pictures) and self._grant(player + width):
+            self.sequence_bytes = self.picture_bytes = width
+            self.rooms.append((_SEQUENCE_PAGE + width, ("sequence",)))
+            channels = sum([spec.channels for spec in specs])
+            plain = not any([spec.bits > 8 or spec.rgb_input for spec in specs])
+            if plain and any([width < other <= channels for other in sequences]):
+                self.sequence_bytes = channels
+                self.rooms.append((channels, ("frames",)))  # It stands in for the frames that "pixels" counts.
+                self.notes.append("to save RAM, a wide sequence starts over after live input, and any command ends it")
+        missing = [other for other in sequences if other > self.sequence_bytes]
+        missing += [other for other in pictures if other > self.picture_bytes]
+        if missing:
+            most = max(0, self.available - self.needed - player)
+            self.notes.insert(0, "there is no RAM for sequences of more than %d channels" % most)
+        return len(missing)
+
+    def _grant_stream(self, fade: int) -> bool:
+        """Streams share the `fade` bytes of cross-fades unless RAM is plentiful. Returns whether they fall short."""
+        config = self._config
+        wanted, stream = config.input_bytes(config.stream_outputs) + _STREAM_SPARE, 0
         if self._grant(_STREAM_CODE + _routes(config, config.stream_outputs)):
             stream = min(wanted, fade + self.left)
-            self._grant(max(0, stream - fade))
         self.stream_bytes = max(0, stream - _STREAM_SPARE)
         if stream < wanted:
             self.notes.append("there is no RAM for USB streams of more than %d channels" % self.stream_bytes)
-
-        kept = frames if self._grant(max(0, frames - sequence)) else 0
-        if not kept:
-            self.notes.append("there is no RAM to keep pixels that were `set` by hand while live input shows")
-        self._pair(("fade", fade), ("stream", stream))
-        self._pair(("sequence", sequence), ("kept", kept))
-        self.rooms.sort(reverse=True)
-
-    def _pair(self, one: tuple[str, int], other: tuple[str, int]) -> None:
-        users = [user for user in (one, other) if user[1]]
-        # RAM that is left over also serves the user's own effects, so only a generous rest is spent on this.
-        if len(users) == 2 and self.left < _WORKING + min(one[1], other[1]):
-            self.rooms.append((max(one[1], other[1]), (one[0], other[0])))
+        if fade and stream and self.left < stream + 2 * fade + _WORKING:
+            self.left -= max(0, stream - fade)
+            self.rooms.append((max(fade, stream), ("fade", "stream")))
         else:
-            self._grant(min(one[1], other[1]))
-            self.rooms += [(size, (name,)) for name, size in users]
+            self.left -= stream
+            self.rooms += [room for room in ((fade, ("fade",)), (stream, ("stream",))) if room[0]]
+        return stream < wanted
 
 
 def _scratch(config: "Config") -> int:
@@ -143,7 +161,7 @@ def _pixels(config: "Config", banks: "list[Framing]") -> int:
     size += _GAMMA_TABLE * len({spec.raw and config.gamma != 1 for spec in specs})
     placed = config.segments or any([spec.colours != 3 for spec in specs])
     longest = max([zone.width for zone in config.segments] + [spec.pixels for spec in specs])
-    return size + _scratch(config) + (10 if placed else 4) * min(MAX_PIECE, longest) + _output_layers(config)
+    return size + _scratch(config) + (10 if placed else 4) * min(MAX_PIECE, longest) + sum(_output_layers(config))
 
 
 def _output(spec: "Spec") -> int:
@@ -152,13 +170,13 @@ def _output(spec: "Spec") -> int:
     return spec.frame_bytes() + _OUTPUT + sections * _SECTION + jobs * _SHADE_JOB + (_OWN_LIMIT if spec.max_ma else 0)
 
 
-def _output_layers(config: "Config") -> int:
-    """An effect of its own on every output."""
-    size = 0
+def _output_layers(config: "Config") -> list[int]:
+    """An effect of its own on each output."""
+    sizes = []
     for spec in config.outputs:
         pieces = spec.pixels // (spec.width or spec.pixels) + spec.pixels // MAX_PIECE
-        size += _LAYER + pieces * (_PIECE if spec.colours == 3 else _PLACED_PIECE)
-    return size
+        sizes.append(_LAYER + pieces * (_PIECE if spec.colours == 3 else _PLACED_PIECE))
+    return sizes
 
 
 def _stretches(zone: "Zone") -> int:
@@ -190,7 +208,7 @@ def _segments(config: "Config") -> int:
 
 def _fading(config: "Config") -> int:
     """The effects that fade out, beside those that fade in."""
-    return _output_layers(config) + _segment_layers(config) + _pictures(config)
+    return sum(sorted(_output_layers(config))[-MAX_FADING_ROWS:]) + _segment_layers(config) + _pictures(config)
 
 
 def _routes(config: "Config", names: list[str]) -> int:
@@ -198,6 +216,11 @@ def _routes(config: "Config", names: list[str]) -> int:
     steps = sum([_stretches(zone) for zone in config.segments if zone.name in names])
     steps += sum([8 + spec.pixels // (spec.width or MAX_PIECE) for spec in config.outputs if spec.colours > 3])
     return steps and _ROUTE_CODE + _ROUTE_STEP * steps
+
+
+def _dearest_route(config: "Config") -> list[str]:
+    """A sequence can be played on any segment."""
+    return [max(config.segments, key=_stretches).name] if config.segments else []
 
 
 def _dmx_input(config: "Config") -> int:
@@ -211,8 +234,10 @@ def _network(config: "Config") -> int:
     if not config.network:
         return 0
     spec = config.network
-    buffers = 2 * spec.size + 16 * spec.universes + _PACKET_BUFFERS if spec.protocols else 0
-    return _NETWORK + buffers + _routes(config, spec.outputs)
+    if not spec.protocols:
+        return _LINK
+    code = _LINK + _NETWORK_INPUT + (_ARTNET if "artnet" in spec.protocols else 0)
+    return code + 2 * spec.size + _UNIVERSE * spec.universes + _routes(config, spec.outputs)
 
 
 def _schedule(config: "Config") -> int:

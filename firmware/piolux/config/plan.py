@@ -36,8 +36,8 @@ def check_micropython(board: "dict[str, Any]", version: "Sequence[Any]") -> None
 class Plan:
     """`banks` are the framings, one per state machine, and `blocks` the PIO block of each.
 
-    DMX input, if there is one, comes last in `blocks`. `board` is a file from boards/. `sequences` are the
-    channels of each stored sequence, and `version` is MicroPython's if it is not that of the board's image.
+    DMX input, if there is one, comes last in `blocks`. `board` is a file from boards/. `sequences` and
+    `pictures` are the channels of each stored one. `version` is MicroPython's, if not that of the board's image.
     """
 
     def __init__(
@@ -47,8 +47,10 @@ class Plan:
         hz: int,
         sequences: "Sequence[int]" = (),
         version: "Sequence[Any]" = (),
+        pictures: "Sequence[int]" = (),
     ) -> None:
-        self._config, self._sequences, self._version = config, sequences, version or board["micropython"]
+        self._config, self._version = config, version or board["micropython"]
+        self._sequences, self._pictures = sequences, pictures
         self._board = board
         self.hz = hz
         if config.network:
@@ -127,7 +129,7 @@ class Plan:
             if need > have:
                 message = "this needs %d %s, and the %s has %d for it; %s"
                 raise config.origin.error("", message % (need, what, board["title"], have, hint))
-        self.budget = Budget(config, self.banks, board, self._sequences, self._version)
+        self.budget = Budget(config, self.banks, board, self._version, self._sequences, self._pictures)
         self.blocks: list[int] = []
         if not _place([user.program.code for user in users], room, self.blocks):
             message = "the PIO programs do not fit the instruction memory of the %s; use fewer kinds of output"

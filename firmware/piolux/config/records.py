@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 MAX_SECONDS, MAX_FADE = 86400, 600
 MAX_PIECE = 512  # The most pixels that an effect draws at once.
+MAX_FADING_ROWS = 8  # With more separate effects than this, a cross-fade starts from their last picture.
 NO_CELL = 0xFFFF
 
 

@@ -179,6 +179,8 @@ class Console:
         return True
 
     def _open_receiver(self) -> "ConsolePort":
+        if self._feed and self._feed.room() is None:
+            raise ValueError("this config leaves no RAM for it")
         gc.collect()  # Or the code would stay scattered among the garbage.
         from piolux.inputs.usb.console_port import ConsolePort
         from piolux.inputs.usb.live import Live

@@ -31,7 +31,7 @@ class Output:
     bank: "Any"
     sections: "list[Section]"
 
-    def __init__(self, spec: "Spec", frame: array, offset: int, scratch: array) -> None:
+    def __init__(self, spec: "Spec", frame: "array | memoryview", offset: int, scratch: array) -> None:
         self.spec = spec
         self.name = spec.name
         self.frame, self.offset, self.scratch = frame, offset, scratch
@@ -46,17 +46,17 @@ class Output:
             bits *= 2
         return value >> (bits - 16)
 
-    def read(self, target: "array | int", first: int, count: int, store: "array | None" = None) -> None:
-        """Copy pixels to 16-bit values, from the frame or from a `store` of all frames."""
-        source = (addressof(store) + self.offset if store else addressof(self.frame)) + first * self.size
+    def read(self, target: "array | int", first: int, count: int, copy_at: int = 0) -> None:
+        """Copy pixels to 16-bit values, from the frame or from a copy of it at that address."""
+        source = (copy_at or addressof(self.frame)) + first * self.size
         if self.spec.bits > 8:
             copy(target, source, count * self.size)
         else:
             widen(target, source, count * self.size, 1)
 
-    def write(self, source: "array | int", first: int, count: int, store: "array | None" = None) -> None:
+    def write(self, source: "array | int", first: int, count: int, copy_at: int = 0) -> None:
         """The reverse of `read`."""
-        target = (addressof(store) + self.offset if store else addressof(self.frame)) + first * self.size
+        target = (copy_at or addressof(self.frame)) + first * self.size
         if self.spec.bits > 8:
             copy(target, source, count * self.size)
         else:

@@ -29,12 +29,15 @@ _SCALE_8 = const(65281)  # 257 x 65281 is 2**24 + 1: a byte x 257 comes back as 
 _SCALE_16 = const(65536)
 
 
-def make_outputs(specs: "list[Spec]") -> list[Output]:
-    """Dark outputs, which share one scratch buffer."""
+def make_outputs(specs: "list[Spec]", frames: "array | None" = None) -> list[Output]:
+    """Dark outputs, which share one scratch buffer. With `frames`, theirs lie in that with no gap between them."""
     scratch = halves(max([min(MAX_PIECE, spec.pixels) * spec.colours for spec in specs]))
-    outputs, offset = [], 0
+    outputs, offset, channels = [], 0, 0
     for spec in specs:
-        output = Output(spec, (halves if spec.bits > 8 else octets)(spec.channels), offset, scratch)
+        channels += spec.channels
+        own = halves if spec.bits > 8 else octets
+        frame = memoryview(frames)[channels - spec.channels : channels] if frames else own(spec.channels)
+        output = Output(spec, frame, offset, scratch)
         firsts = range(0, spec.pixels, MAX_PIECE)
         output.sections = [Section(output, first, min(MAX_PIECE, spec.pixels - first)) for first in firsts]
         outputs.append(output)

@@ -4,6 +4,7 @@ import time
 
 from micropython import const
 
+from piolux.config.records import MAX_FADING_ROWS
 from piolux.hw.memory import addressof
 from piolux.kernels.blend import blend_bytes, blend_halves
 from piolux.show.layer import paint_layers
@@ -27,22 +28,23 @@ class Fade:
 
     def __init__(self, show: "Show", ms: int) -> None:
         self._show, self._whole_ms = show, ms
-        self._picture = show.rooms["fade"].buffer
+        self._picture = addressof(show.rooms["fade"].buffer)
         self._origins: "dict[Section, Sequence[Any]]" = {}
-        self._moving = show.moving
-        show.leaving = [layer.fx for layer in show.layers]
         self._begun_ms, self._amount = -1, 0
         self.paint = self._mix  # Bound once, since every section keeps it.
         self.done = False
+        few = len({layer.row for layer in show.layers}) <= MAX_FADING_ROWS
+        self._moving = show.moving if few else []
+        show.leaving = [layer.fx for layer in show.layers] if few else []
         for output in show.outputs:
             for section in output.sections:
-                if not (show.fade and section in show.fade._origins):
+                if few and not (show.fade and show.fade.covers(section)):
                     output.read(output.scratch, section.first, section.count)
                     self._origins[section] = section.pieces
-                else:  # A picture that is itself a mix cannot be drawn again, so it fades from where it stands.
+                else:  # This also serves a picture that is itself a mix, and so cannot be drawn again.
                     show.paint_now(section)
                     self._origins[section] = ()
-                output.write(output.scratch, section.first, section.count, self._picture)
+                output.write(output.scratch, section.first, section.count, self._picture + output.offset)
         show.fade = None
         show.rooms["fade"].user = self
 
@@ -85,15 +87,16 @@ class Fade:
 
     def _mix(self, section: "Section", output: "Output") -> None:
         pieces, whole, old = section.pieces, section.whole, self._origins[section]
+        picture = self._picture + output.offset
         if old:  # The old effects draw over the old still pixels.
-            output.read(output.scratch, section.first, section.count, self._picture)
+            output.read(output.scratch, section.first, section.count, picture)
             section.pieces, section.whole = old, True
             try:
                 paint_layers(section, output)
             finally:
                 section.pieces, section.whole = pieces, whole
-            output.write(output.scratch, section.first, section.count, self._picture)
+            output.write(output.scratch, section.first, section.count, picture)
         paint_layers(section, output)
-        origin = addressof(self._picture) + output.offset + section.first * output.size
+        origin = picture + section.first * output.size
         blend = blend_halves if output.spec.bits > 8 else blend_bytes
         blend(output.scratch, origin, section.count * output.spec.colours, self._amount)

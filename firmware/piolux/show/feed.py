@@ -34,6 +34,7 @@ class Feed:
     """
 
     command = ""
+    indivisible = False  # Whether a command that takes one zone takes them all.
 
     def __init__(self, show: "Show", name: str, rank: int, names: "Sequence[str]" = ()) -> None:
         self.name, self.rank, self.show = name, rank, show
@@ -105,7 +106,7 @@ class Feed:
             return False
         outputs = show.outputs_of([zone])
         for output in outputs:
-            self._keep(output)
+            self._keep(output, zone)
             show.holders[output] = self
         for feed, other in rivals:
             feed.held.remove(other)
@@ -115,23 +116,28 @@ class Feed:
         self.held.add(zone)
         return True
 
-    def _keep(self, output: "Output") -> None:
-        """Pixels that were set by hand exist nowhere else, so they wait in a room of their own."""
+    def _keep(self, output: "Output", zone: "Zone") -> None:
+        """Pixels that were set by hand exist nowhere else, so they wait in the room "kept" if they fit."""
         show = self.show
         room, shared = show.rooms.get("kept"), output in show.holders
-        if room and (output in show.kept or not shared) and room.take(show):
-            show.kept.add(output)
+        known = zone.name == output.name and (output in show.fills or all([s.whole for s in output.sections]))
+        if room and not (shared or known):
+            start = addressof(room.buffer)
+            at = max([start] + [at + other.spec.frame_bytes(True) for other, at in show.kept.items()])
+            if at + output.spec.frame_bytes() <= start + len(room.buffer):
+                show.kept[output] = at
+        if output in show.kept:
             for first, end in windows(output.name, 0, output.spec.pixels, show.held() if shared else []):
                 at = first * output.size
-                copy(addressof(room.buffer) + output.offset + at, addressof(output.frame) + at, end * output.size - at)
+                copy(show.kept[output] + at, addressof(output.frame) + at, end * output.size - at)
 
     def _restore(self, zone: "Zone") -> None:
         show = self.show
         for name, first, count, _ in zone.runs:
             output = show.output_of[name]
             if output in show.kept:
-                at, store = first * output.size, addressof(show.rooms["kept"].buffer) + output.offset
-                copy(addressof(output.frame) + at, store + at, count * output.size)
+                at = first * output.size
+                copy(addressof(output.frame) + at, show.kept[output] + at, count * output.size)
                 output.bank.changed = True
             else:
                 output.fill(show.fills.get(output) or show.black, first, count)
@@ -142,6 +148,13 @@ class Feed:
     def is_spent(self) -> bool:
         """Whether commands have taken all of its zones."""
         return len(self.released) == len(self.zones)
+
+    def is_outranked(self) -> bool:
+        """Whether a feed of higher rank has taken one of its zones."""
+        higher = False
+        for feed in self.show.feeds:
+            higher |= feed.rank > self.rank and feed.holds()
+        return higher and len(self.held) + len(self.released) < len(self.zones)
 
     def is_unsent(self) -> bool:
         """Whether part of the last frame has yet to reach a wire."""
@@ -169,6 +182,8 @@ class Feed:
         A live input that is silent loses nothing: it takes over when its signal comes.
         """
         taken = [zone for zone in (self.zones if self.command else self.held) if overlap(zone.runs, runs)]
+        if self.indivisible and not self.released.issuperset(taken):
+            taken = self.zones
         self.released.update(taken)
         taken = [zone for zone in taken if zone in self.held]
         if taken:

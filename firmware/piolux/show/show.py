@@ -49,7 +49,7 @@ class Show:
         self.holders: "dict[Output, Any]" = {}
         self.fade: "Any" = None
         self.leaving: "list[Effect]" = []
-        self.kept: "set[Output]" = set()  # Whose still pixels wait in the room for that while a feed shows.
+        self.kept: "dict[Output, int]" = {}  # The address at which its still pixels wait while a feed shows.
 
     def zones(self, word: str) -> list[Zone]:
         name = word.lower()
@@ -187,17 +187,12 @@ class Show:
             for zone in feed.held:
                 for run in zone.runs:
                     self.holders[self.output_of[run[0]]] = feed
-        self.kept = {output for output in self.kept if output in self.holders}
+        self.kept = {output: at for output, at in self.kept.items() if output in self.holders}
         for output in self.outputs:
             for section in output.sections:
                 set_pieces(section, ())
         self._attach(self.layers, self.held())
         self.arrange()
-
-    def vacate(self) -> bool:
-        """A sequence needs the room in which still pixels wait under a feed."""
-        self.kept.clear()
-        return True
 
     def arrange(self) -> None:
         """After a change of the pieces or the fade, tell every section how to paint itself."""

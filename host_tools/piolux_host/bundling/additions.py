@@ -143,7 +143,7 @@ def _matrix_of_each(paths: list[Path], names: list[str], config: Config) -> dict
 
 def _picture(path: Path, matrix: str, installation: Installation) -> pictures.Picture:
     width, height = _matrices(installation.config)[matrix]
-    _check_ram(path, 3 * width * height, installation)
+    _check_ram(path, 3 * width * height, installation, is_picture=True)
     with progress.step(f"fitting {path.name} to '{matrix}'"):
         return pictures.Picture(path, width, height)
 
@@ -183,9 +183,10 @@ def _summary(source: Fseq | pictures.Picture, encoder: Encoder, matrix: str) -> 
     return f"{shape}, {encoder.size:,} bytes; "
 
 
-def _check_ram(path: Path, channels: int, installation: Installation) -> None:
-    budget = Plan(installation.config, installation.board.facts, installation.plan.hz, [channels]).budget
-    if budget.sequence_bytes < channels:
+def _check_ram(path: Path, channels: int, installation: Installation, is_picture: bool = False) -> None:
+    sequences, pictures = ([], [channels]) if is_picture else ([channels], [])
+    budget = Plan(installation.config, installation.board.facts, installation.plan.hz, sequences, (), pictures).budget
+    if channels > (budget.picture_bytes if is_picture else budget.sequence_bytes):
         advice = "use fewer pixels, or export fewer channels"
         raise UserError(f"{path}: a frame has {channels:,} channels, and {budget.notes[0]}; {advice}")
     for note in budget.notes:

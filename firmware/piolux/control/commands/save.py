@@ -50,7 +50,7 @@ def _describe(show: "Show") -> "tuple[list[str], list[Output]]":
 def _read_still(show: "Show", section: "Section") -> None:
     """Into the scratch buffer. Where a feed shows, they are the still pixels that wait under it."""
     output, first = section.output, section.first
-    output.read(output.scratch, first, section.count, show.rooms["kept"].buffer if output in show.kept else None)
+    output.read(output.scratch, first, section.count, show.kept.get(output, 0))
     for start, end in windows(output.name, first, first + section.count, show.held()) if output in show.kept else ():
         output.read(addressof(output.scratch) + 2 * output.spec.colours * (start - first), start, end - start)
 

@@ -21,10 +21,12 @@ def do_play(director: "Director", engine: "Engine", words: list[str]) -> None:
     player, room = engine.task("player"), show.rooms.get("sequence")
     if not (player and room):
         raise ValueError("no RAM is set aside for sequences; if this one is new, `reload` first")
-    reader = Reader(stored[name], room.buffer)
+    frames = show.rooms.get("frames")
+    reader = Reader(stored[name], room.buffer, frames and frames.buffer)
     try:
         names = _targets(show, words[1:] or reader.header.target.split())
-        room.take(player)
+        if reader.in_place and (names or reader.header.rgb):
+            raise ValueError("this config has RAM to play '%s' only on all outputs in their order" % name)
         _first_frame(reader, player)
     except Exception:
         reader.close()
@@ -39,6 +41,9 @@ def do_play(director: "Director", engine: "Engine", words: list[str]) -> None:
             show.fill(show.output_of[output], show.black, first, count)
     feed.command = " ".join(["play", name] + names)
     feed.released = set(feed.zones) - set(reached)
+    if reader.in_place:
+        feed.indivisible = True
+        reader.rewind()
     player.play(reader, feed)
 
 
@@ -56,9 +61,8 @@ def _targets(show: "Show", words: list[str]) -> list[str]:
 def _first_frame(reader: Reader, player: "Player") -> None:
     """There is room for one frame. So if this file is damaged, the sequence that is playing starts over."""
     try:
-        reader.advance()
+        reader.rewind()
     except ValueError:
         if player.reader:
-            player.reader.index = -1
-            player.reader.advance()
+            player.reader.rewind()
         raise

@@ -25,13 +25,9 @@ class Player:
     def play(self, reader: "Reader", feed: "Feed") -> None:
         """The reader holds its first frame."""
         self.reader, self._feed = reader, feed
-        self._started = False
+        self._started = self._overwritten = False
         self._due_ms = self._dropped = 0
         self._put(reader)
-
-    def vacate(self) -> bool:
-        """The room for its frame is free only between sequences."""
-        return not self.reader
 
     def poll(self, now_ms: int) -> int:
         reader = self.reader
@@ -40,11 +36,14 @@ class Player:
         if self._feed.is_spent():
             self.deinit()
             return _IDLE_MS
+        if reader.in_place and self._yields(reader):
+            return _IDLE_MS
         late, step_ms = time.ticks_diff(now_ms, self._due_ms), reader.header.step_ms
         if not self._started or not -step_ms <= late < _PAUSE_MS:
             self._started, self._due_ms = True, time.ticks_add(now_ms, step_ms)
             return 0
-        if not self._decoded:  # Ahead of its time, but after the frame before has gone out.
+        # Ahead of its time, but after the frame before has gone out. In place, that would show it early.
+        if not self._decoded and (late >= 0 or not reader.in_place):
             self._decode(reader)
         if late < 0:
             return max(0, time.ticks_diff(self._due_ms, time.ticks_ms()))
@@ -55,6 +54,15 @@ class Player:
         self._dropped += skipped + self._feed.is_unsent()
         self._put(reader)
         return 0
+
+    def _yields(self, reader: "Reader") -> bool:
+        """Live input overwrites a frame that is decoded in place. So the sequence waits, and then starts over."""
+        outranked = self._feed.is_outranked()
+        if self._overwritten and not outranked:
+            reader.rewind()
+            self.play(reader, self._feed)
+        self._overwritten = outranked
+        return outranked
 
     def _decode(self, reader: "Reader") -> None:
         try:

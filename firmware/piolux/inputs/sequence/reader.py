@@ -10,27 +10,35 @@ if TYPE_CHECKING:
 
 
 class Reader:
-    """`frame` holds frame number `index`, once `advance` has been called. A damaged file raises ValueError.
+    """`frame` holds frame number `index`, once `rewind` has been called. A damaged file raises ValueError.
 
-    `room` holds a page and then the frame.
+    `room` holds a page and then the frame. A frame too wide for that is decoded `in_place`, in the outputs' own
+    `frames`, where the budget has arranged for that.
     """
 
-    def __init__(self, path: str, room: "array") -> None:
+    def __init__(self, path: str, room: "array", frames: "array | None" = None) -> None:
         self._path = path
         self._file = open(path, "rb")
         try:
             header = self.header = Header(self._file, path)
-            if PAGE_BYTES + header.channels > len(room):
-                message = "%s has %d channels, and the RAM for sequences holds %d; if it is new, `reload` first"
-                raise ValueError(message % (path, header.channels, max(0, len(room) - PAGE_BYTES)))
+            self.in_place = PAGE_BYTES + header.channels > len(room)
+            home = memoryview(frames or b"") if self.in_place else memoryview(room)[PAGE_BYTES:]
+            if header.channels > len(home):
+                message = "%s has %d channels, and no RAM is set aside for so many; if it is new, `reload` first"
+                raise ValueError(message % (path, header.channels))
         except Exception:
             self.close()
             raise
         self._page = memoryview(room)[:PAGE_BYTES]
-        self.frame = memoryview(room)[PAGE_BYTES : PAGE_BYTES + header.channels]
+        self.frame = home[: header.channels]
         start = addressof(self.frame)
         self._job = job((0, 0, start, start, start + header.channels))
         self.index = -1
+
+    def rewind(self) -> None:
+        """Decode the first frame, which sets every channel."""
+        self.index = -1
+        self.advance()
 
     def advance(self) -> None:
         """Decode the next frame; after the last comes the first. It allocates nothing."""
