@@ -39,7 +39,7 @@ class Rig:
     def report(self, name, **options):
         """The model's report on all edges since power-on or `wires.clear()`, which must hold no violation."""
         report = probe.observe(self.board, self.specs[name], **options)
-        assert report.violations == []
+        assert report.violations == [], report.violations[:3]
         return report
 
     def frames(self, name):

@@ -214,14 +214,10 @@ def test_the_most_pixels_that_the_host_accepts_start_on_the_board(boot, image):
 
 def test_an_effect_that_interns_past_1260_names_leaves_the_rest_working(boot, image):
     """There MicroPython needs one block of 7.7 KB for its table of names."""
-    names = "".join(f"def f{at}():\n return ({', '.join(f'n{at}_{n}' for n in range(20))})\n" for at in range(2))
-    files = {
-        f"/effects/e{file}.py": (
-            names.replace("(n", f"(m{file}").replace(", n", f", m{file}") + "def draw(row, fx): row.gradient(0, 0)"
-        ).encode()
-        for file in range(20)
-    }
-    rig = boot(strips("ws2812b", 24)(300), "micropython", files)
+    source = "def draw(row, fx): row.gradient(0, 0)\ndef unused(): return {}"
+    names = [", ".join(f"n{file}_{at}" for at in range(40)) for file in range(20)]
+    files = {f"/effects/e{file}.py": source.format(names[file]).encode() for file in range(20)}
+    rig = boot(strips("ws2812b", 16)(500), "micropython", files)
     rig.wires.recording = False
     rig.ok(*[f"effect all e{file}" for file in range(20)])
     rig.ok("preset save a", "effect all fire", "preset a 0.01", "help", "save", "fill all 5")
