@@ -89,7 +89,7 @@ def test_fseq_files(tmp_path):
         path.write_bytes(damaged(rng, rng.choice(originals)))
         try:
             source = Fseq(path)
-            content = convert(source, 0, 100, 100_000).content()
+            content = convert(source, source.window(0, 100), 100_000).content()
         except UserError:
             continue
         assert len(decode(content)) == source.count

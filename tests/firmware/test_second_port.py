@@ -22,6 +22,14 @@ FROM_MICROPYTHON_LIB = bytes.fromhex(
     "080b020202020000 090402000102020000 0524002001 0524010003 04240206 0524060203 07058303080010"
     "09040300020a000000 07050402400000 07058402400000"
 )
+WITH_THE_HEAP_LOCKED = """
+import micropython
+def serve():
+    micropython.heap_lock()
+    while not app.console.readable():
+        app.engine.step()
+    micropython.heap_unlock()
+"""
 
 
 def start(boot, engine):
@@ -147,6 +155,20 @@ def test_reload_and_ctrl_c_keep_both_ports(rig):
     board.received.clear()
     assert lit(rig) == payload(SIZE, 2)
     assert board.usb.departures == departures
+
+
+def test_a_steady_stream_allocates_nothing(real):
+    board = real.board
+    assert lights_up(real, 1)
+    board.execute(WITH_THE_HEAP_LOCKED)
+    board.send(b"serve(); run()\x04")
+    board.run(30)
+    send(real, *(frame(payload(SIZE + 300 * at, at)) for at, frame in enumerate(SENDERS)))
+    board.run(30)
+    assert board.received == b"OK"
+    board.received.clear()
+    assert lit(real) == payload(SIZE + 900, 3)[:SIZE] and counts(real)[:2] == (5, 0)
+    assert "faults: none" in real.ok("status")
 
 
 def test_the_descriptors(real):

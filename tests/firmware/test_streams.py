@@ -311,28 +311,33 @@ def test_a_new_frame_retakes_what_a_command_took(rig):
     assert (lit(rig), counts(rig)) == (payload(SIZE), (1, 0, ""))
 
 
-def test_no_ram_for_the_frame_is_counted(boot):
+def test_a_frame_that_the_budget_has_no_room_for_is_counted(boot):
+    rig = boot({"output": [output("a", "ws2801", 2, clock=3, pixels=200)]})
+    rig.board.execute(
+        "from array import array; app.commands.director.show.rooms['stream'].buffer = array('B', bytes(480))"
+    )
+    rig.board.begin("run()")
+    play(rig, tpm2(NASTY * 25), pause_ms=20)
+    assert counts(rig) == (0, 1, "(1 without RAM)")
+    play(rig, tpm2(NASTY * 20))
+    assert lit(rig) == NASTY * 20 + bytes(120)
+
+
+def test_a_stream_needs_no_new_buffer_for_its_frames(boot):
     rig = boot({"output": [output("a", "ws2801", 2, clock=3, pixels=200)]})
     ask(rig.board, OLA_PROBES[0])
-    ballast = []
-    with pytest.raises(MemoryError):
-        while True:
-            ballast.append(rig.board.runtime.ram.array("B", bytes(500)))
-    play(rig, tpm2(NASTY * 25), pause_ms=20)
-    del ballast[:9]
-    assert counts(rig) == (0, 1, "(1 without RAM)")
-    play(rig, tpm2(NASTY * 25))
-    assert lit(rig) == NASTY * 25
-
-
-def test_a_stream_gets_the_room_that_was_set_aside_for_cross_fades(boot):
-    rig = boot({"output": [output("a", "ws2801", 2, clock=3, pixels=200)]})
     ballast = []
     with pytest.raises(MemoryError):
         while True:
             ballast.append(rig.board.runtime.ram.array("B", bytes(550)))
     play(rig, tpm2(NASTY * 25))
     assert lit(rig) == NASTY * 25
+
+
+def test_of_frames_that_come_faster_than_a_turn_the_last_is_shown_and_all_are_counted(rig):
+    sent = [payload(SIZE, seed) for seed in range(9)]
+    play(rig, b"".join(map(tpm2, sent)) + tpm2(b"\1\2\3"), pause_ms=20)
+    assert (lit(rig), counts(rig)) == (b"\1\2\3" + sent[-1][3:], (10, 0, ""))
 
 
 def test_no_ram_for_the_receiver_is_a_fault(rig):

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from piolux_host.emulation.serial_port import SerialPort
-from piolux_host.senders.usb import PROTOCOLS, adalight, enttec, tpm2
+from piolux_host.senders.usb import PROTOCOLS, adalight, awa, enttec, tpm2
 from rig import Rig, output
 from stream_rig import OLA_PROBES, SILENCE_MS, ask, at_repl, counts, payload, shown
 
@@ -90,35 +90,35 @@ def test_bad_frames_are_neither_shown_nor_run(rig):
     send(rig, tpm2(bytes(300)))
     frames, dropped, _ = counts(rig)
     send(rig, enttec(nasty)[:-1] + b"\n", adalight(nasty)[:99], adalight(nasty), tpm2(nasty)[17:], tpm2(good))
-    send(rig, tpm2(nasty * 27), enttec(nasty)[:50], settle_ms=SILENCE_MS)
+    send(rig, tpm2(nasty * 27)[:-1] + b"\0", enttec(nasty)[:50], settle_ms=SILENCE_MS)
     assert not rig.board.received
     assert [lit for lit in shown(rig)[1:] if any(lit)] == [good]
     assert counts(rig)[:2] == (frames + 1, dropped + 4)
 
 
 def test_a_stream_allocates_nothing_and_ctrl_c_works_around_it(rig):
-    send(rig, tpm2(bytes(300)))  # Only the first frame allocates, for its buffer and to take the output.
+    send(rig, tpm2(bytes(300)))  # Only the first frame allocates, to take the output.
     send(rig, tpm2(bytes(300))[:50], b"\r\x03", pause_ms=5)
     rig.board.run_until(lambda: at_repl(rig.board), SILENCE_MS + 50)
     rig.board.execute(
         """
 import micropython
-def serve(console, controller):
+def serve(console, engine):
     micropython.kbd_intr(-1)
     print("ready")
-    while not console._receiver.state:
-        console.serve(controller, 5)
+    while not console._receiver.steps:
+        console.serve(5)
     micropython.heap_lock()
-    while console._receiver.state:
-        console.serve(controller, controller.step())
+    while console._receiver.steps:
+        console.serve(engine.step())
     micropython.heap_unlock()
 """
     )
-    rig.board.send(b"serve(app.console, app.controller); run()\x04")
+    rig.board.send(b"serve(app.console, app.engine); run()\x04")
     rig.board.run_until(lambda: rig.board.received.endswith(b"ready\r\n"), 100)
     rig.board.received.clear()
-    send(rig, *(frame(payload(300, n)) for n, frame in enumerate(PROTOCOLS.values())), pause_ms=6)
-    assert shown(rig)[-3:] == [payload(300, n) for n in range(3)]
+    send(rig, *(frame(payload(300, n)) for n, frame in enumerate([*PROTOCOLS.values(), awa])), pause_ms=6)
+    assert shown(rig)[-4:] == [payload(300, n) for n in range(4)]
     assert "faults: none" in rig.ok("status")
     send(rig, tpm2(payload(300)), b"\x03")
     rig.board.run_until(lambda: rig.board.received.endswith(b"\x04>"), 100)
@@ -141,15 +141,26 @@ def test_a_trickle_outlasts_the_watchdog(boot, image):
 
 
 @pytest.mark.long
-def test_24_outputs_of_300_pixels_leave_ram_for_half_a_frame(boot, image):
+def test_24_outputs_of_300_pixels_take_a_whole_frame(boot, image):
     pins = [*range(23), 26]
     rig = boot({"output": [output(f"s{pin}", "ws2812b", pin, pixels=300) for pin in pins]}, "micropython")
     rig.wires.recording = False
     data = payload(21600)
-    rig.board.send(tpm2(data) + tpm2(data[:10800]))
+    rig.board.send(tpm2(data))
     rig.board.run_until(lambda: not rig.board.usb.unsent, 1000)
     rig.wires.recording = True
     rig.wires.clear()
-    rig.board.run(70)
-    assert counts(rig) == (1, 1, "(1 without RAM)")
-    assert shown(rig, "s11")[-1] == data[9900:10800]
+    rig.board.run(120)
+    assert counts(rig) == (1, 0, "")
+    assert shown(rig, "s26")[-1] == data[-900:]
+
+
+@pytest.mark.parametrize("after_ms", [0, 30, 100, 400])
+def test_ctrl_c_just_after_power_on_gives_no_traceback(booted, after_ms):
+    board = booted.board
+    board.power_cycle()
+    board.run_until(lambda: board.usb.connected, 1000)
+    board.run(after_ms)
+    board.send(b"\x03")
+    board.run_until(lambda: board.received.endswith(b">>> "), 5000, 5)
+    assert at_repl(board) and b"Traceback" not in board.received

@@ -33,3 +33,20 @@ def test_two_universes_come_out_of_two_boards(boot):
     for rig in rigs:
         rig.board.received.clear()
         assert counts(rig)[1] == 0
+
+
+def test_ola_finds_the_second_port_and_lights_the_wires_through_it(boot):
+    olad.require()
+    rig, data = boot(CONFIG | {"stream": {"hold": True, "second_port": True}}), payload(512)
+    with SerialPort(rig.board) as port, olad.running([port.stream_url]) as ola:
+        ola.wait_for(lambda: "Installed device" in ola.log.read_text())
+        (device,) = re.findall(r"Device (\d+): piolux - pixel controller", ola.run("ola_dev_info"))
+        ola.run("ola_patch", "--device", device, "--port", 0, "--universe", 1)
+        ola.run("ola_set_dmx", "--universe", 1, "--dmx", ",".join(map(str, data)))
+
+        def arrived():
+            with port.lock:
+                return shown(rig)[-1] == data[:510]
+
+        ola.wait_for(arrived)
+    assert counts(rig)[:2] == (1, 0)

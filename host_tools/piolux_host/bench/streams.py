@@ -14,7 +14,7 @@ from piolux_host.config.installation import Installation
 from piolux_host.emulation.board import Board
 from piolux_host.emulation.micropython import MicroPythonBoard
 from piolux_host.emulation.usb_host import Line, UsbHost
-from piolux_host.senders.usb import PROTOCOLS, awa
+from piolux_host.senders.usb import PROTOCOLS, adalight, awa
 from piolux_host.sequences.encoder import Encoder
 from piolux_host.simulation import probe
 
@@ -107,9 +107,10 @@ def _first_seen_ns(meter: Meter) -> dict[int, float]:
     return seen
 
 
-def _darken(meter: Meter) -> None:
-    meter.type("fill all black")
-    meter.board.run(3 * meter.frame_ms)
+def _darken(meter: Meter, port: Line) -> None:
+    """By a frame, so that the stream holds the outputs before the measurement begins."""
+    port.send(adalight(bytes(3 * meter.pixels)))
+    meter.board.run(6 * meter.frame_ms)
     meter.board.wires.clear()
 
 
@@ -117,7 +118,7 @@ def _flood(meter: Meter, frames: list[bytes]) -> tuple[float, float, bool]:
     """Bytes a second, new frames a second on the wire, and whether every frame arrived."""
     board = meter.board
     assert isinstance(board, MicroPythonBoard)
-    _darken(meter)
+    _darken(meter, board.usb.second)
     before = _number(board, _COUNTED)
     rate = _rate(board, board.usb.second, b"".join(frames), _LEAD_FRAMES * len(frames[0]))
     board.run(4 * meter.frame_ms)
@@ -130,7 +131,7 @@ def _paced(meter: Meter, frames: list[bytes]) -> int:
     """How many frames never reach the wire."""
     board = meter.board
     assert isinstance(board, MicroPythonBoard)
-    _darken(meter)
+    _darken(meter, board.usb.second)
     for frame in frames:
         board.usb.second.send(frame)
         board.run(1000 / _LIVE_RATE)

@@ -7,7 +7,7 @@ from micropython import const
 
 from piolux.hw.internals.usb_cdc import PACKET, host_took_last_packet
 
-MAX_BYTES = 8192
+_MOST_WAITING = const(8192)  # Of later replies, beyond the one under way.
 _PATIENCE_US = const(1500)  # A host that is reading asks for a packet at least once a millisecond.
 _TURN_US = const(20_000)
 _GIVE_UP_MS = const(2000)
@@ -17,17 +17,18 @@ class Outbox:
     def __init__(self) -> None:
         self._write = sys.stdout.buffer.write
         self.pending = self._later = b""
-        self._stalled = False
+        self._stalled = False  # The host missed its last chance, so it gets no patience until it reads again.
         self._moved_ms = 0
 
     def put(self, data: bytes) -> None:
         """What comes while others wait is kept apart, so that a long reply is never copied whole."""
         if self.pending:
-            self._later = (self._later + data)[-MAX_BYTES:]
+            self._later = (self._later + data)[-_MOST_WAITING:]
         else:
             self.pending, self._moved_ms = data, time.ticks_ms()
 
     def send(self) -> None:
+        """Write for one turn at most. What a host has not read for two seconds is dropped."""
         begun = moved = time.ticks_us()
         at, view = 0, memoryview(self.pending)
         while at < len(self.pending):

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from piolux.inputs.usb.live import Live
 
 _PAUSE_MS = const(3)  # The packets of one write come closer together than this.
+_FIRST_BYTES = (ADALIGHT, TPM2, ENTTEC)
 _WINDOW = const(128)
 _LONGEST_STEP = const(4096)  # What `add_up` can take at once.
 # The first two bytes of the messages that are worth a try in the middle of unknown data.
@@ -88,8 +89,8 @@ class Receiver:
 
         It is one function because each call, and each attribute, would cost as much as tens of bytes do.
         """
-        ring, header, window, live = self.ring, self.header, self.window, self.live
-        refill, least_step = self._refill, self.least_step
+        ring, header, window = self.ring, self.header, self.window
+        live, refill, least_step = self.live, self._refill, self.least_step
         while True:
             # The header.
             while self.hunting and not self._find_signature():
@@ -101,7 +102,7 @@ class Receiver:
                 yield False
                 continue
             if size < 0 or (self.hunting and not self._plausible()):
-                if self.stops_at_text and header.data[0] not in (ADALIGHT, TPM2, ENTTEC):
+                if self.stops_at_text and header.data[0] not in _FIRST_BYTES:
                     return
                 advance(ring, 0 if carried else 1)
                 self._carried = 0
@@ -109,11 +110,13 @@ class Receiver:
                 yield True
                 continue
             advance(ring, size - carried)
-            self._carried, self.in_message, self.hunting, self._counted = 0, True, False, False
+            self._carried, self.in_message = 0, True
+            self.hunting = self._counted = False
 
             # The payload, of which the first bytes are kept.
             kept = self._take_room() if header.kind == PIXELS else 0
-            at, length, room, end_size = 0, header.length, self.room, header.end_size
+            at, room = 0, self.room
+            length, end_size = header.length, header.end_size
             while at < length:
                 if at < kept:
                     count = peek(ring, room, at, kept - at if kept - at < _LONGEST_STEP else _LONGEST_STEP)
