@@ -7,6 +7,13 @@ import sys
 import micropython
 
 
+def unpack(archive: str, offset: int, size: int, path: str) -> None:
+    with open(archive, "rb") as source, open(path, "wb") as file:
+        source.seek(offset)
+        for done in range(0, size, 2048):
+            file.write(source.read(min(2048, size - done)))
+
+
 def finish_deploy() -> None:
     """Carry out a committed deploy. After a power cut it starts over, and passes the steps that were done."""
     if "deploy.steps" in os.listdir("/"):
@@ -14,7 +21,7 @@ def finish_deploy() -> None:
             steps = json.load(file)
         for step in steps:
             try:
-                getattr(os, step[0])(*step[1:])
+                (unpack if step[0] == "unpack" else getattr(os, step[0]))(*step[1:])
             except OSError as error:
                 if error.args[0] not in (2, 17):  # ENOENT, EEXIST
                     raise
