@@ -30,6 +30,15 @@ def serve():
         app.engine.step()
     micropython.heap_unlock()
 """
+IN_THE_MIDDLE_OF_A_TURN = """
+import time
+port = app.engine.task("usb").second_port
+def late(steps):
+    arrive(), time.sleep_ms(1), time.ticks_ms()
+    yield from steps
+port.steps = late(port.steps)
+port.serve()
+"""
 
 
 def start(boot, engine):
@@ -127,6 +136,16 @@ def test_text_and_damage_do_no_harm(rig):
     assert lights_up(rig, 1)
     send(rig, adalight(payload(SIZE, 2))[4000:], pause_ms=0)
     assert lights_up(rig, 3)
+
+
+def test_bytes_that_land_in_the_middle_of_a_turn_end_a_silence(boot):
+    rig, frame = start(boot, "cpython"), tpm2(payload(300))
+    rig.board.run(2 * SILENCE_MS)
+    rig.board.runtime.builtins["arrive"] = lambda: rig.board.usb.second.send(frame[:40])
+    rig.board.execute(IN_THE_MIDDLE_OF_A_TURN)
+    rig.board.begin("run()")
+    send(rig, frame[40:])
+    assert (lit(rig)[:300], counts(rig)) == (payload(300), (1, 0, ""))
 
 
 def test_frames_from_both_ports_never_mix(rig):

@@ -49,7 +49,7 @@ class UsbSerial:
     """
 
     def __init__(self) -> None:
-        device: "Any" = machine.USBDevice()  # type: ignore[attr-defined]
+        device: "Any" = machine.USBDevice()
         builtin = device.BUILTIN_DEFAULT
         if not device.active():
             device.builtin_driver = builtin

@@ -53,7 +53,8 @@ class Receiver:
         self.hunting = self._counted = False
         self.waiting = 0  # Bytes that the last turn left in the ring.
         self.burst = 0  # How many bytes last came, if a pause went before them.
-        self.heard_ms = self._carried = self._doubted_length = 0
+        self.heard_ms = 0  # When bytes last came or were taken. They can come in the middle of a turn.
+        self._carried = self._doubted_length = 0
 
     def start(self, opening: bytes = b"") -> None:
         """`opening` are the first bytes of a header, if they have left the ring already."""
@@ -110,7 +111,7 @@ class Receiver:
                 yield True
                 continue
             advance(ring, size - carried)
-            self._carried, self.in_message = 0, True
+            self._carried, self.in_message, self.heard_ms = 0, True, ticks_ms()
             self.hunting = self._counted = False
 
             # The payload, of which the first bytes are kept.
@@ -127,6 +128,8 @@ class Receiver:
                 at += count
                 advance(ring, count)
                 refill()
+                if 0 < count < least_step:
+                    self.heard_ms = ticks_ms()
                 if at < length:
                     yield count >= least_step
 
@@ -171,6 +174,8 @@ class Receiver:
         for at in range(0, len(_SIGNATURES) if count else 0, 2):
             self._signature[0], self._signature[1] = _SIGNATURES[at], _SIGNATURES[at + 1]
             first = min(first, find(self.window, count, self._signature, 2))
+        if first:
+            self.heard_ms = ticks_ms()
         advance(self.ring, first)
         self._refill()
         return first < count - 1
