@@ -133,12 +133,12 @@ def test_the_heap_in_a_board_file_is_that_of_its_image(boot, board):
 def look(rig, name="o0"):
     """The first pixel of an output, from the wire."""
     rig.wires.recording = True
-    rig.board.run(1)
     rig.wires.clear()
     rig.ok("brightness 100")
     rig.board.run(20 + 3.2 * rig.installation.plan.banks[0].frame_us / 1000)
+    pixel = rig.frames(name)[-1, 0, :3].tolist()
     rig.wires.recording = False
-    return rig.frames(name)[-1, 0, :3].tolist()
+    return pixel
 
 
 def stream(rig, data):
