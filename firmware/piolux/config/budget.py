@@ -20,9 +20,10 @@ _INTERPRETER_IN_RAM = 12_288  # What MicroPython takes from the heap from 1.29 o
 
 # Code, with every command and effect that stays once it has been used.
 _CORE = 74_000
-_FADE_CODE, _STREAM_CODE, _PLAYER_CODE, _ROUTE_CODE, _MAP_CODE = 1500, 8000, 4000, 2000, 2000
-_LINK, _NETWORK_INPUT, _ARTNET, _WEB, _SCHEDULE, _SECOND_PORT = 6000, 11_000, 2300, 20_000, 4500, 6000
+_FADE_CODE, _STREAM_CODE, _PLAYER_CODE, _ROUTE_CODE, _MAP_CODE = 1500, 8300, 4000, 2000, 2000
+_LINK, _NETWORK_INPUT, _ARTNET, _WEB, _SCHEDULE, _SECOND_PORT = 6000, 11_000, 2300, 20_000, 4500, 11_000
 _DMX_INPUT, _TRANSCODER = 10_000, 15_000
+_NAME_POOL = 3900  # MicroPython takes this when it passes 620 names, which any optional part brings about.
 # Left free: for a command's words and reply, open files, palettes, and code that is loaded for a moment.
 _WORKING = 12_000
 
@@ -65,10 +66,11 @@ class Budget:
             ("the network", _network(config)),
             ("the web page", _WEB if config.web else 0),
             ("the schedule", _schedule(config)),
-            ("the second USB port", _SECOND_PORT if config.stream_port else 0),
+            ("the second USB port", _SECOND_PORT + _STREAM_CODE if config.stream_port else 0),
         ]
         self.needed = sum([size for _, size in self.parts])
-        self.available = self.heap - _CORE - _WORKING
+        optional = config.network or config.dmx_in or config.schedule or config.stream_port
+        self.available = self.heap - _CORE - _WORKING - (_NAME_POOL if optional else 0)
         if self.needed > self.available:
             raise config.origin.error("", self._refusal(board["title"], version))
         # The widest sequence should have a buffer of its own, but not at the cost of cross-fades or streams.
@@ -137,7 +139,7 @@ class Budget:
         """Streams share the `fade` bytes of cross-fades unless RAM is plentiful. Returns whether they fall short."""
         config = self._config
         wanted, stream = config.input_bytes(config.stream_outputs) + _STREAM_SPARE, 0
-        if self._grant(_STREAM_CODE + _routes(config, config.stream_outputs)):
+        if self._grant((0 if config.stream_port else _STREAM_CODE) + _routes(config, config.stream_outputs)):
             stream = min(wanted, fade + self.left)
         self.stream_bytes = max(0, stream - _STREAM_SPARE)
         if stream < wanted:

@@ -20,7 +20,8 @@ if TYPE_CHECKING:
     from piolux.show.show import Show
 
     # A zone, where its bytes start, and either its one output or the route that lays them out.
-    Target = tuple[Zone, int, Output, Any]
+    # Last, how many bytes they are if they can be copied to the output as they come, else 0.
+    Target = tuple[Zone, int, Output, Any, int]
 
 SEQUENCE, DMX_IN, NETWORK, STREAM = 0, 1, 2, 3  # A feed takes pixels from one of lower rank.
 _LONGEST_FRAME_MS = const(5000)
@@ -58,8 +59,9 @@ class Feed:
                 from piolux.show.route import Route
 
                 route = Route(zone, self.show.output_of, self.show.canvas, rgb)
-            targets.append((zone, offset, output, route))
-            offset += route.size if route else spec.pixels * spec.input_bytes()
+            size = route.size if route else spec.pixels * spec.input_bytes()
+            targets.append((zone, offset, output, route, 0 if route or spec.bits > 8 else size))
+            offset += size
         return targets, offset
 
     def room(self) -> "array | None":
@@ -81,14 +83,17 @@ class Feed:
             self._rgb_targets = self.plan(True)[0]
         address, held, taken = addressof(data) + start, self.held, False
         self._receiving_ms = -1
-        for zone, offset, output, route in self._rgb_targets if rgb else self._targets:
+        for zone, offset, output, route, plain in self._rgb_targets if rgb else self._targets:
             if offset >= length:
                 break
             if zone not in held:
                 if zone in self.released or zone in self.blocked or not self._take(zone):
                     continue
                 taken = True
-            if route:
+            if 0 < plain <= length - offset:
+                copy(output.frame, address + offset, plain)
+                output.bank.changed = True
+            elif route:
                 route.lay(address + offset, length - offset)
             else:
                 count = min(len(output.frame), (length - offset) // output.spec.bytes_per_channel)
@@ -159,7 +164,7 @@ class Feed:
     def is_unsent(self) -> bool:
         """Whether part of the last frame has yet to reach a wire."""
         unsent = False
-        for zone, _, output, _ in self._targets:
+        for zone, _, output, _, _ in self._targets:
             unsent |= output.bank.changed and zone in self.held
         return unsent
 
