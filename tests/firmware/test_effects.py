@@ -2,12 +2,14 @@
 
 import colorsys
 import json
+import re
 import zlib
 from pathlib import Path
 
 import numpy as np
 import pytest
 
+import effect_definitions as definitions
 from effect_rig import effect, film, matrices, picture, stop_time
 from piolux.effects import EFFECTS, TEXT
 from rig import Rig
@@ -243,3 +245,39 @@ def test_on_the_image_a_slow_pixel_function_does_not_trip_the_watchdog(boot, ima
     rig.ok("effect wall slow")
     rig.board.run(1500)
     assert rig.frames("wall_wire")[-1, -1].tolist() == [8, 5, 9] and "faults: none" in rig.ok("status")
+
+
+def test_the_manuals_examples(boot):
+    page = (Path(__file__).parents[2] / "docs" / "effects.md").read_text()
+    easy, fast = re.findall(r"(?s)```python\n(.*?)```", page)
+    files = {"/effects/glow.py": easy, "/effects/ripple.py": fast}
+    files["/palettes/dawn.json"] = re.search(r'`(\{"version.*?)`', page)[1]
+    rig = boot(matrices(strip=(45, 1), sign=(12, 8)), files={path: text.encode() for path, text in files.items()})
+    for words in ("glow", "ripple", *re.findall(r"`((?:color|palette)=\S+)`", page)):
+        assert len({tuple(pixel) for pixel in strip(rig, f"gradient {words}" if "=" in words else words)}) > 15
+    assert "faults: none" in rig.ok(*re.findall(r"(?m)^effect sign .*", page), "status")
+
+
+@pytest.mark.parametrize("zone", ["strip", "wall"])
+def test_the_rows_operations_give_what_their_definitions_say(boot, zone):
+    source = """
+def draw(row, fx):
+    row.noise(row.tone, -70000, 9000, row.y * 50000 - 1)
+    row.scatter(row.level, 12345, seed=3)
+    row.mix(row.tone, row.level, amount=5000)
+    row.paint()
+    row.ramp(row.level, 999, row.step)
+    row.bell(row.level)
+    row.shape(row.level, 30000, 1000000 if row.y else 600)
+    row.dim()
+"""
+    rig = boot(SITE, files={"/effects/every.py": source.encode()})
+    rig.ok(f"effect {zone} every color=black,white")
+    shown, multiplier = picture(rig, zone), 0x2C1B3C6D
+    height, width, _ = shown.shape
+    for y in range(height):
+        for x, ramp in enumerate(definitions.ramp(width, 0, 2**24 // width, 999)):
+            noise = definitions.noise(9000 * x - 70000, 50000 * y - 1, multiplier)
+            tone = noise + ((definitions.scatter(x, (y << 16) + (3 << 24), 12345, multiplier) - noise) * 5000 >> 15)
+            level = definitions.shape(definitions.bell(ramp), 30000, 32767 if y else 600)
+            assert shown[y, x, 0] == pytest.approx(255 * (1 - abs(tone / 32768 - 1)) * level / 65535, abs=2)

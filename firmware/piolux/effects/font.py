@@ -137,12 +137,14 @@ SMALL = (
 
 def typeset(message: str, font: "Font") -> array:
     """A byte for each column, with the top row in bit 0, and a dark column between characters."""
-    glyphs = {}
+    glyphs, wanted = {}, set(message)
     for characters, sheet in font:
+        if wanted.isdisjoint(characters):
+            continue
         lines = sheet.strip().split("\n")
         left = 0
         for character, top in zip(characters, lines[0].split()):
-            if character in message:
+            if character in wanted:
                 glyphs[character] = bytes([_column(lines, x) for x in range(left, left + len(top))])
             left += len(top) + 1
     return array("B", b"\0".join([glyphs[character] for character in message]))
