@@ -34,7 +34,7 @@ class Lwip(Stack):
         self.groups: list[str] = []
         self.own_callback = self.ram.array("B", _RETURN_1)
         self._call = self.ram.function(_JUMP_TO_R3)
-        self._pool = self.ram.array("B", bytes(1600))
+        self.pool = self.ram.array("B", bytes(1600))
 
     def module(self) -> SimpleNamespace:
         numbers = {"AF_INET": 2, "SOCK_STREAM": STREAM, "SOCK_DGRAM": DGRAM, "SOCK_RAW": RAW, "IPPROTO_IP": 0}
@@ -59,12 +59,12 @@ class Lwip(Stack):
 
     def _offer(self, socket: "Socket", packet: Ip) -> int:
         """Run a raw socket's callback on a chain of one or two buffers. Returns whether it took the packet."""
-        data, pool = packets.ip_header(packet, len(packet.payload)) + packet.payload, self.ram.address(self._pool)
+        data, pool = packets.ip_header(packet, len(packet.payload)) + packet.payload, self.ram.address(self.pool)
         first, rest = data[:_PBUF_BYTES], data[_PBUF_BYTES:]
         chain = struct.pack("<IIHH", pool + 16 if rest else 0, pool + 34, len(data), len(first)) + bytes(4)
         chain += struct.pack("<IIHH", 0, pool + 40 + len(first), len(rest), len(rest)) + bytes(6)
         chain += first + bytes(6) + rest
-        self._pool[: len(chain)] = chain
+        self.pool[: len(chain)] = chain
         block = socket.control_block
         return self._call(block[_ARGUMENT_WORD], block, pool, block[_CALLBACK_WORD])
 

@@ -28,7 +28,7 @@ class Interface:
     def __init__(self, port: Port, runtime: Runtime) -> None:
         self._port, self._ram = port, runtime.ram
         self._wired = port.board.board_type.facts["network"] == "ethernet"
-        self._lwip = sockets.Lwip(port, runtime)
+        self.lwip = sockets.Lwip(port, runtime)
         self._arrived: deque[bytes] = deque()
         self._settings: dict[str, Any] = {"mac": port.mac}
         self._hostname = "board"
@@ -44,7 +44,7 @@ class Interface:
         functions = {"hostname": self.hostname, "ipconfig": self.ipconfig, "country": lambda code: None}
         runtime.add_module("network", SimpleNamespace(**functions, **chip))
         runtime.add_attributes("machine", disable_irq=self._disable_interrupts, enable_irq=self._restore_interrupts)
-        runtime.add_module("socket", self._lwip.module())
+        runtime.add_module("socket", self.lwip.module())
         runtime.add_attributes("select", **sockets.select_attributes(runtime))
         spend, assemble = runtime.spend, runtime.load("micropython").asm_thumb
 
@@ -91,7 +91,7 @@ class Interface:
         if self._arrived and not self._masked:
             self._masked = True
             for _ in range(len(self._arrived)):
-                self._lwip.receive(self._arrived.popleft())
+                self.lwip.receive(self._arrived.popleft())
             self._masked = False
 
     def _disable_interrupts(self) -> bool:
@@ -108,14 +108,14 @@ class Interface:
             self._linked = False
 
     def _set_addresses(self, addresses: tuple[str, ...]) -> None:
-        self._addresses, self._lwip.address = addresses, addresses[0]
+        self._addresses, self.lwip.address = addresses, addresses[0]
         if self._linked and addresses[0] != packets.NOBODY:
-            self._lwip.ask_for(addresses[0])
+            self.lwip.ask_for(addresses[0])
 
     def _ask_dhcp(self, run: float) -> None:
         if run != self._dhcp_run:
             return
-        computer, now_ns = self._port.lan.computer, self._port.board.now_ns
+        computer, now_ns = self._port.lan.computer, self._port.board.chip.uptime_ns
         address = self._linked and computer.lease(self._port.mac, self._hostname)
         if address:
             self._lease_ends_ns = now_ns + 1e9 * computer.lease_seconds
@@ -156,7 +156,7 @@ class Interface:
             return self._active
         self._active, self._linked, self._dhcp_run, self._port.access_point = on, False, 0, None
         self._set_addresses(_UNSET)
-        self._lwip.groups.clear()
+        self.lwip.groups.clear()
         if on and self._kind == self.IF_AP:
             self._linked, self._port.access_point = True, (self._settings["ssid"], self._settings["key"])
             self._set_addresses((ACCESS_POINT_ADDRESS, NETMASK, ACCESS_POINT_ADDRESS, packets.NOBODY))
