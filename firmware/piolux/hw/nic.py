@@ -27,6 +27,8 @@ def interface(spec: "NetworkSpec") -> "Any":
 
 def start(interface: "Any", spec: "NetworkSpec") -> None:
     """Takes 0.4 s for the W5500, and about 1 s for the radio. It does not wait for the network."""
+    if interface.active():  # Left so by another program. It would keep that one's name, address and groups.
+        interface.active(False)
     if spec.access_point:
         interface.config(ssid=spec.ssid, key=spec.password, security=_WPA2_AES)
     interface.active(True)

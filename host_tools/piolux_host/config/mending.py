@@ -8,7 +8,7 @@ from piolux_host.config import password
 
 STRING = r""""(?:[^"\\\n]|\\.)*"|'[^'\n]*'"""
 _MAX_SHOWN = 100
-_SETS_A_PASSWORD = re.compile(r"""(?i)^(pass|pw|psk|key\b)|\b(pass\w*|pw\w*|psk|key)["']?\s*[=:]""")
+_SETS_A_PASSWORD = re.compile(r"""(?i)^(pas|pw|psk|key\b)|\b(pas\w*|pw\w*|psk|key)["']?\s*[=:]""")
 
 
 def key_of(line: str) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 from piolux.chips.spec import Origin
 
 _SECTIONS = ("network", "web")
-_AFTER_THE_KEY = re.compile(r"(?i)(\b(?:pass\w*|pw\w*|psk|key)\b[\"']?\s*[=:]?\s*).+")
+_AFTER_THE_KEY = re.compile(r"(?i)(\b(?:pas\w*|pw\w*|psk|key)\b[\"']?\s*[=:]?\s*).+")
 
 
 def from_environment(raw: dict[str, Any]) -> dict[str, Any]:

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 READ_AS_LOW = 2 << 16  # In a pin's control register.
 _UNMASK = 0xE000E100  # In the NVIC.
+_INTERRUPT_CONTROL, _PEND_SERVICE = 0xE000ED04, 1 << 28
 _SHUT_MS = 10
 
 
@@ -44,3 +45,6 @@ class Valve:
             if self._wake_pin:
                 mem32[self._wake_pin] = READ_AS_LOW
             mem32[_UNMASK] = nic.PIN_INTERRUPT
+            # A full W5500 raises no interrupt, so only lwIP's timer will read it again. If that fell due during
+            # the flood, MicroPython leaves it waiting for the next PendSV.
+            mem32[_INTERRUPT_CONTROL] = _PEND_SERVICE

@@ -2,12 +2,12 @@
 
 import socket
 import struct
+from array import array
 
 from piolux.config.network_spec import ARTNET, PORTS, SACN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from array import array
     from typing import Any
 
     from piolux.config.network_spec import NetworkSpec
@@ -36,7 +36,7 @@ class Node:
             self.socket.setblocking(False)
             self.socket.bind(("0.0.0.0", PORTS[ARTNET]))
         self._everybody = self._target = ("255.255.255.255", PORTS[ARTNET])
-        self._desks: "list[tuple[object, tuple[str, int]]]" = []
+        self._desks: list[tuple[array, tuple[str, int]]] = []
         self._next, self._address = self._end, ""
 
         reply = self._reply = bytearray(_REPLY_BYTES)
@@ -49,7 +49,7 @@ class Node:
         reply[_STATUS_2] = _CAN_DHCP | _LONG_PORT_ADDRESSES | _USES_DHCP * link.dhcp
         reply[_STATUS_2] |= _CAN_SACN * (SACN in spec.protocols)
 
-    def answer(self, poller: "array") -> None:
+    def answer(self, poller: array) -> None:
         """Begin a round of replies. If one is under way for another desk, the new round goes to everybody."""
         target = self._desk(poller)
         if self._next < self._end:
@@ -58,14 +58,14 @@ class Node:
             target = self._everybody
         self._target, self._next, self._reply[_BIND_INDEX] = target, self._first, 0
 
-    def _desk(self, poller: "array") -> tuple[str, int]:
+    def _desk(self, poller: array) -> tuple[str, int]:
         for address, target in self._desks:
             if poller == address:
                 return target
         if len(self._desks) == _MOST_DESKS or not poller[0]:
             return self._everybody
         try:
-            self._desks.append((bytes(poller), ("%d.%d.%d.%d" % tuple(poller), PORTS[ARTNET])))
+            self._desks.append((array("B", poller), ("%d.%d.%d.%d" % tuple(poller), PORTS[ARTNET])))
         except MemoryError:
             return self._everybody
         return self._desks[-1][1]
