@@ -13,8 +13,8 @@ WIFI = {"ssid": "home", "password": "correct horse"}
 BOARDS = ("pico_w", "w5500_evb_pico")
 
 
-def network_config(board, outputs, **network):
-    return {"board": board, "output": outputs, "network": {**(WIFI if board == "pico_w" else {}), **network}}
+def network_config(board, strips, **network):
+    return {"board": board, "output": strips, "network": {**(WIFI if board == "pico_w" else {}), **network}}
 
 
 class NetworkRig(Rig):

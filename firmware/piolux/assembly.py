@@ -192,8 +192,8 @@ class _Assembly:
             spec.program = None  # It would keep the framings' code in the heap.
         if link and config.network.protocols:
             feed = Feed(show, "network stream", NETWORK, config.network.outputs)
-            open_receiver = load("piolux.inputs.network.receiver", "open_receiver")
-            engine.tasks.append(open_receiver(config.network, link, feed, engine.report))
+            open_receiver = load("piolux.inputs.network.setup", "open_receiver")
+            engine.tasks.append(open_receiver(config.network, link, feed))
 
 
 def _start_schedule(engine: "Engine", commands: "Commands", config: "Config") -> None:

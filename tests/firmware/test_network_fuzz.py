@@ -27,7 +27,12 @@ def judge_sacn(packet):
     if framing != 2 or len(packet) < 126:
         return "damaged"
     priority, _, _, options, universe, _, fixed, count, start_code = struct.unpack_from(">BHBBHH6sHB", packet, 108)
-    if priority > 200 or not universe or fixed != b"\x02\xa1\0\0\0\x01" or not 1 <= count <= min(513, len(packet) - 125):
+    if (
+        priority > 200
+        or not universe
+        or fixed != b"\x02\xa1\0\0\0\x01"
+        or not 1 <= count <= min(513, len(packet) - 125)
+    ):
         return "damaged"
     return "preview" if options & 0x80 else "unused" if start_code and not options & 0x40 else None
 

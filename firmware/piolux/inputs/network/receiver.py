@@ -6,11 +6,9 @@ from piolux.config.network_spec import DDP
 from piolux.hw import claims
 from piolux.kernels import assembler
 from piolux.kernels.assembler import TAKE, assemble
-from piolux.modules import unload
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
     from typing import Any
 
     from piolux.config.network_spec import NetworkSpec
@@ -127,17 +125,3 @@ class Receiver:
             self.sockets.pop().close()
         if self.valve:
             self.valve.open()
-
-
-def open_receiver(spec: "NetworkSpec", link: "Link", feed: "Feed", report: "Callable[[str], None]") -> Receiver:
-    from piolux.inputs.network.setup import listen, make_frames
-
-    receiver = Receiver(spec, link, feed, make_frames(spec))
-    listen(receiver, spec, link)
-    unload(
-        "piolux.inputs.network.setup",
-        "piolux.hw.internals.lwip",
-        "piolux.hw.internals.valve_setup",
-        "piolux.hw.internals.pointers",
-    )
-    return receiver

@@ -8,6 +8,7 @@ from piolux.hw.internals.valve_setup import make_valve
 from piolux.hw.memory import addressof, job, octets
 from piolux.hw.nic import MICROSECONDS
 from piolux.inputs.network.frames import UDP_HEADER, Frames
+from piolux.inputs.network.receiver import Receiver
 from piolux.kernels import assembler, protocols
 from piolux.kernels.datagrams import LONGEST_DATAGRAM
 
@@ -17,10 +18,17 @@ if TYPE_CHECKING:
 
     from piolux.config.network_spec import NetworkSpec
     from piolux.inputs.network.link import Link
-    from piolux.inputs.network.receiver import Receiver
+    from piolux.show.feed import Feed
 
 
-def make_frames(spec: "NetworkSpec") -> Frames:
+def open_receiver(spec: "NetworkSpec", link: "Link", feed: "Feed") -> Receiver:
+    """For a config that has a protocol on."""
+    receiver = Receiver(spec, link, feed, _frames(spec))
+    _listen(receiver, spec, link)
+    return receiver
+
+
+def _frames(spec: "NetworkSpec") -> Frames:
     frames, size = Frames(), (spec.size + 15) & ~15
     frames.frame = octets(size)
     frames.draft = octets(size + assembler.SLOT_BYTES * spec.universes)
@@ -36,7 +44,7 @@ def make_frames(spec: "NetworkSpec") -> Frames:
     return frames
 
 
-def listen(receiver: "Receiver", spec: "NetworkSpec", link: "Link") -> None:
+def _listen(receiver: Receiver, spec: "NetworkSpec", link: "Link") -> None:
     """Give the receiver its sockets: the tap in lwIP if this MicroPython is of the known kind, or else plain ones."""
     known = {SACN: protocols.sacn, ARTNET: protocols.artnet, DDP: protocols.ddp}
     parsers: "dict[int, Any]" = {PORTS[name]: known[name] for name in spec.protocols}

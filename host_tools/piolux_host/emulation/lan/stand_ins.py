@@ -55,7 +55,7 @@ class Interface:
         def assemble_and_remember(function: Any) -> Callable[..., int]:
             kernel = assemble(function)
             kernel.source = function
-            return kernel  # type: ignore[no-any-return]
+            return kernel
 
         runtime.spend = spend_and_interrupt
         runtime.add_attributes("micropython", asm_thumb=assemble_and_remember)

@@ -63,7 +63,7 @@ class Port:
     def stall(self, cycles: int) -> None:
         """Make the CPU wait for its network chip. Without the emulator's fast build, the wait takes no time."""
         if rebuild.in_use():
-            self.board.chip.mcu.core.stall += cycles
+            self.board.chip.mcu.core.stall += cycles  # type: ignore[attr-defined]
 
     def transmit(self, frame: bytes) -> None:
         if not self._plugged:
