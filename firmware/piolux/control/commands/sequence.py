@@ -34,7 +34,7 @@ def do_play(director: "Director", engine: "Engine", words: list[str]) -> None:
     player.deinit()
     director.leave()
     feed = Feed(show, "sequence " + name, SEQUENCE, names)
-    reached = [zone for zone, offset, _, _ in feed.plan(reader.header.rgb)[0] if offset < len(reader.frame)]
+    reached = [target[0] for target in feed.plan(reader.header.rgb)[0] if target[1] < len(reader.frame)]
     show.stop(reached, True)
     for zone in reached:
         for output, first, count, _ in zone.runs:
