@@ -9,6 +9,8 @@ from piolux.show.layer import stretches
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from array import array
+
     from piolux.config.records import Zone
     from piolux.effects.row import Canvas
     from piolux.engine.output import Output
@@ -22,7 +24,7 @@ class Route:
         self._cells = 0 if zone.cells is None else addressof(zone.cells)
         self._job = job((0,) * 5)
         self._steps = []
-        self._placements = {}
+        self._placements: "dict[Output, array]" = {}
         self.size = 0
         for name, first, count, reverse, x, _ in sorted(stretches(zone), key=lambda found: (found[5], found[4])):
             output = outputs[name]

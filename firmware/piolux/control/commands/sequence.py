@@ -22,7 +22,7 @@ def do_play(director: "Director", engine: "Engine", words: list[str]) -> None:
     if not (player and room):
         raise ValueError("no RAM is set aside for sequences; if this one is new, `reload` first")
     frames = show.rooms.get("frames")
-    reader = Reader(stored[name], room.buffer, frames and frames.buffer)
+    reader = Reader(stored[name], room.buffer, frames.buffer if frames else None)
     try:
         names = _targets(show, words[1:] or reader.header.target.split())
         if reader.in_place and (names or reader.header.rgb):
