@@ -250,6 +250,7 @@ def test_a_new_cable_a_sleeping_host_and_a_soft_reset(real):
     assert lights_up(real, 4) and usb.departures == 1 and "faults: none" in real.ok("status")
 
 
+@pytest.mark.long
 def test_a_board_that_started_without_a_host_has_both_ports(real):
     real.board.usb.set_plugged(False)
     real.board.power_cycle()

@@ -27,9 +27,15 @@ def test_a_suspend_before_a_long_reply_does_not_stop_the_show(boot, image, way):
     assert board.chip.mcu.read_uint32(SIE_STATUS) & SUSPENDED and not board.received
     starts = [frame.start_ns for frame in rig.report("a").frames]
     assert np.diff([*starts, board.now_ns]).max() < 100e6  # A blocked write takes 500 ms.
-    usb.set_suspended(False) if way == "sleep" else usb.set_plugged(True)
-    reply = board.reply()  # A new cable resets the bus, which loses the reply's start.
-    assert (reply == whole if way == "sleep" else whole.endswith(reply)) and not board.resets
+    if way == "sleep":
+        usb.set_suspended(False)
+    else:  # A new cable resets the bus, and that reply is lost.
+        usb.set_plugged(True)
+        board.send(b"# a new session\n")
+        board.run(100)
+        board.received.clear()
+        board.send(b"help\n")
+    assert board.reply() == whole and not board.resets
 
 
 @pytest.mark.parametrize(("heap_start", "found"), [(0x16000, True), (0x14000, False), (-RAM_START, False)])
