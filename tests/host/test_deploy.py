@@ -1,18 +1,24 @@
 """piolux deploy, through real mpremote against the real image."""
 
 import json
+from types import SimpleNamespace
+from unittest import mock
 
 import pytest
 
 from install_rig import CONFIG, PICO, board_with, plugged, recorded, remote, story, tool, update
+from piolux import storage
 from piolux_host import emulation, resources
 from piolux_host.bundling import bundle
 from piolux_host.cli import main
-from piolux_host.config.boards import OLDEST_MICROPYTHON, SECTOR
+from piolux_host.config import installation
+from piolux_host.config.boards import OLDEST_MICROPYTHON, SECTOR, all_boards
 from piolux_host.emulation.micropython import MicroPythonBoard
 from piolux_host.emulation.serial_port import SerialPort
 from piolux_host.errors import UserError
 from piolux_host.install import deploy
+from piolux_host.install.remote import Remote
+from piolux_host.ui import page
 
 SMALL = {"/main.py": resources.MAIN.read_bytes(), "/lib/piolux/app.py": b"def main(names):\n    print('started')\n"}
 
@@ -128,3 +134,68 @@ def test_on_a_serial_port_it_installs_on_plain_micropython_breaks_in_and_deploys
             done = tool("piolux_host", "deploy", config, "--port", port.url, "--timeout", 600)
             assert done.returncode == 0, done.stderr
             assert f"sent {sent} file" in done.stdout and f"{pixels} pixels, effect rainbow" in done.stdout
+
+
+def test_a_pico_w_has_room_to_replace_all_of_its_firmware():
+    board = all_boards()["pico_w"]
+    wanted = bundle.firmware_files() | {page.BOARD_PATH: page.compressed(), storage.BOARD: b"{}"}
+    present = {path: len(content) + 1 for path, content in wanted.items()} | {"/lib": None, "/lib/piolux": None}
+    planned = deploy.plan(SimpleNamespace(digests=lambda paths: {}, read=wanted.get), present, wanted)
+    free = board.filesystem_bytes - SECTOR * len(bundle.used_sectors(bundle.filesystem(wanted, board)))
+    assert planned.files.keys() > wanted.keys() and planned.bytes_needed() <= free
+
+
+def test_the_page_goes_when_the_config_has_no_web_table(image):
+    installed = SMALL | {storage.BOARD: b"{}", "/lib/piolux/app.mpy": b"M"}
+    board = board_with(image, installed | {page.BOARD_PATH: b"old"})
+    update(board, installed)
+    assert board.files() == installed
+
+
+def test_after_a_cut_an_earlier_main_leaves_its_firmware_whole_and_the_new_one_finishes(image):
+    earlier_main = resources.MAIN.read_bytes().replace(b'step[0] == "unpack"', b"False")
+    old = {"/lib/piolux/app.py": SMALL["/lib/piolux/app.py"], "/lib/piolux/gone.py": b""}
+    new = SMALL | {"/lib/piolux/app.py": b"def main(names):\n    print('renewed')\n"}
+    staged = deploy.Update(new, ["/lib/piolux/gone.py"], [], {}).staged()
+    staged[deploy.COMMITTED] = staged.pop(deploy.STAGING + "/steps")
+    board = board_with(image, old | staged | {"/main.py": earlier_main})
+    board.run_until(lambda: b"started" in board.received, 2000)
+    assert b"unfinished" in board.received and old.items() < board.files().items()
+    board.power_cycle()
+    board.run_until(lambda: b"renewed" in board.received, 2000)
+    assert board.files() == new
+
+
+@pytest.mark.parametrize(("port", "seconds"), [("/dev/ttyACM0", 120), ("/dev/pts/3", 1200)])
+def test_an_emulated_board_is_given_longer_to_start(port, seconds):
+    transport = mock.Mock(device_name=port, serial=mock.Mock(timeout=120))
+    Remote(transport).restart()
+    assert transport.serial.timeout == seconds
+
+
+@pytest.mark.long
+def test_it_replaces_firmware_that_has_a_file_for_each_module(image, tmp_path, capsys):
+    """As version 0.1 had, with folders where there are files now."""
+    config = tmp_path / "config.toml"
+    config.write_text(CONFIG.format('"effect all rainbow"', 10))
+    site = bundle.config_files(installation.load(config))
+    board = board_with(image, bundle.unlinked_firmware_files() | site)
+    board.wait_for_console()
+    with plugged(board) as port:
+        assert main(["deploy", str(config), *port]) == 0
+    assert board.files() == bundle.firmware_files() | site and "faults: none" in capsys.readouterr().out
+
+
+@pytest.mark.long
+def test_the_room_that_an_update_asks_for_is_enough(image):
+    old = {path: content for path, content in bundle.firmware_files().items() if path != "/main.py"}
+    new = {path: content + b"." for path, content in old.items()}
+    link = remote(board_with(image, old))
+    spare = (
+        link.value("__import__('os').statvfs('/')[3]") * SECTOR
+        - deploy.plan(link, deploy.survey(link), new).bytes_needed()
+    )
+    filler = {"/filler": bytes(spare // SECTOR * bundle.SECTOR_DATA)}
+    board = board_with(image, old | filler)
+    update(board, new)
+    assert board.files() == new | filler

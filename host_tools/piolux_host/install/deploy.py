@@ -6,6 +6,7 @@ is the commit. From then on `finish_deploy` in main.py carries it out, now or at
 
 import hashlib
 import json
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import PurePosixPath
@@ -17,9 +18,12 @@ from piolux_host.config.boards import SECTOR, BoardType, all_boards, require_mic
 from piolux_host.errors import UserError
 from piolux_host.install.remote import Remote
 from piolux_host.reports import progress
+from piolux_host.ui import page
 
 STAGING, COMMITTED = "/deploy.staging", "/deploy.steps"
+_ARCHIVE, _STEPS = f"{STAGING}/firmware", f"{STAGING}/steps"
 _MAIN = "/main.py"
+_LARGEST_INLINE = 512
 _STORES = (storage.PRESETS, storage.PLAYLISTS, storage.SEQUENCES, storage.EFFECTS)
 _SHADOWS = ("/piolux", "/piolux.py", "/piolux.mpy")  # MicroPython looks in / before /lib.
 
@@ -34,22 +38,51 @@ class Update:
     stale: list[str]
     folders: list[str]
     kept: dict[str, str]
+    freed_sectors: float = 0  # By the firmware's files that it replaces or removes.
 
-    def staged(self) -> dict[str, str]:
-        """Where each file waits. main.py leads, since a foreign one would not finish the deploy."""
-        paths = sorted(self.files, key=lambda path: path != _MAIN)
+    def _packed(self) -> bundle.Files:
+        """The firmware's files wait in one archive. With a sector each, a Pico W has no room for old and new."""
+        return {path: content for path, content in self.files.items() if _is_firmware(path)}
+
+    def _waiting(self) -> dict[str, str]:
+        """Where each other file waits. main.py leads, since a foreign one would not finish the deploy."""
+        paths = sorted((path for path in self.files if not _is_firmware(path)), key=lambda path: path != _MAIN)
         return {path: f"{STAGING}/{number}" for number, path in enumerate(paths)}
 
-    def steps(self) -> bytes:
-        moves = [["rename", source, path] for path, source in self.staged().items()]
+    def staged(self) -> bundle.Files:
+        """What goes into the staging folder."""
+        waiting = {source: self.files[path] for path, source in self._waiting().items()}
+        archive = {_ARCHIVE: b"".join(self._packed().values())} if self._packed() else {}
+        return waiting | archive | {_STEPS: self._steps()}
+
+    def _steps(self) -> bytes:
+        moves = [["rename", source, path] for path, source in self._waiting().items()]
         first = int(_MAIN in self.files)
+        # This unpacks nothing. The main.py of version 0.1, which cannot unpack, stops here with its firmware whole.
+        guard = ["unpack", f"{STAGING}/absent", 0, 0, ""]
         tidying = [["remove", path] for path in self.stale] + [["mkdir", path] for path in self.folders]
-        return json.dumps([*moves[:first], *tidying, *moves[first:], ["rmdir", STAGING]]).encode()
+        unpacking, offset = [], 0
+        for path, content in self._packed().items():
+            unpacking.append(["unpack", _ARCHIVE, offset, len(content), path])
+            offset += len(content)
+        ending = [["remove", _ARCHIVE], ["rmdir", STAGING]]
+        return json.dumps([*moves[:first], guard, *tidying, *unpacking, *moves[first:], *ending]).encode()
 
     def bytes_needed(self) -> int:
-        """The old files stay until the commit. A folder takes two sectors."""
-        files = sum(bundle.sectors(content) for content in [*self.files.values(), self.steps()])
-        return SECTOR * (files + 2 * (len(self.folders) + 1) + bundle.SPARE_SECTORS)
+        """An old file stays until its new one is whole. A folder takes two sectors."""
+        packed = [_sectors(len(content)) for content in self._packed().values()]
+        growth = math.ceil(max(0, sum(packed) - self.freed_sectors) + max(packed, default=0))
+        staged = sum(bundle.sectors(content) for content in self.staged().values())
+        return SECTOR * (staged + growth + 2 * (len(self.folders) + 1) + bundle.SPARE_SECTORS)
+
+
+def _sectors(size: int) -> float:
+    """The board keeps a small file inside its folder, whose sectors come in pairs and may be half full."""
+    return 4 * size / SECTOR if size <= _LARGEST_INLINE else math.ceil(size / bundle.SECTOR_DATA)
+
+
+def _is_firmware(path: str) -> bool:
+    return path.startswith(bundle.PACKAGE_FOLDER + "/")
 
 
 def check_board(remote: Remote, board: BoardType) -> None:
@@ -94,9 +127,11 @@ def plan(remote: Remote, present: Listing, wanted: bundle.Files) -> Update:
             content = remote.read(path)
             kept[path] = f"{path}.{hashlib.sha256(content).hexdigest()[:8]}.kept"
             files[kept[path]] = content
-    ours = [path for path in present if path.startswith(bundle.PACKAGE_FOLDER + "/")]
+    ours = [path for path in present if _is_firmware(path) or installed and path == page.BOARD_PATH]
     stale = sorted((path for path in ours if path not in wanted and path not in folders), reverse=True)
-    return Update(files, stale, sorted(folders - set(present)), kept)
+    sizes = [present[path] or 0 for path in ours if path in stale or path in files and _is_firmware(path)]
+    freed = sum(map(_sectors, sizes))
+    return Update(files, stale, sorted(folders - set(present)), kept, freed)
 
 
 def _parents(paths: Iterable[str]) -> set[str]:
@@ -110,14 +145,13 @@ def apply(remote: Remote, update: Update) -> None:
             f"the update needs {update.bytes_needed():,} bytes beside the present files, and the board has {free:,} "
             "free; remove a sequence with `mpremote rm :sequences/NAME.seq`, or start afresh with `piolux flash`"
         )
-    steps = f"{STAGING}/steps"
-    staged = {source: update.files[path] for path, source in update.staged().items()} | {steps: update.steps()}
+    staged = update.staged()
     remote.run(f"os.mkdir({STAGING!a})")
     sent: list[int] = []
     with progress.step("sending", lambda: sum(sent) / sum(map(len, staged.values()))):
         for path, content in staged.items():
             remote.write(path, content, sent.append)
-        remote.run(f"os.rename({steps!a}, {COMMITTED!a})")
+        remote.run(f"os.rename({_STEPS!a}, {COMMITTED!a})")
         _finish(remote)
 
 

@@ -14,6 +14,8 @@ from piolux_host.errors import UserError
 
 _CHUNK = 3072
 _FOLDER = 0x4000
+# The ports of `piolux simulate --serve`. Such a board may be silent for minutes while it starts.
+_EMULATED, _EMULATOR_SLOWNESS = ("/dev/pts/", "/dev/ttys0", "socket://127.0.0.1:"), 10
 _HELPERS = """\
 import os, sys, hashlib, machine
 from binascii import a2b_base64
@@ -90,3 +92,5 @@ class Remote:
         self._transport.serial.write(b"\x03")  # The user may have interrupted a transfer.
         self._transport.exit_raw_repl()
         self._transport.serial.write(b"\x04")
+        if self._transport.device_name.startswith(_EMULATED):
+            self._transport.serial.timeout = self._timeout * _EMULATOR_SLOWNESS

@@ -42,6 +42,7 @@ def link(sources: Mapping[str, bytes]) -> Linked:
     classes = attributes.name_classes(program)
     layout = units.group(program)
     moves.move(program, layout, roots, kept)
+    units.update_needs(program, layout)
 
     named = []
     exported: dict[str, str] = {}

@@ -63,6 +63,11 @@ def group(program: Program) -> Layout:
     return Layout(units, needs, passing)
 
 
+def update_needs(program: Program, layout: Layout) -> None:
+    """After code has moved, a unit may need less."""
+    layout.needs = {module: _needs(program, module) for module in program.modules}
+
+
 def _name(program: Program, modules: list[str], taken: set[str]) -> str:
     if asked := [module for module in modules if module in program.by_name]:
         return family_name(asked[-1])
