@@ -35,7 +35,10 @@ class Site(NetworkRig):
             self.lan.run(20)
 
 
-@pytest.fixture(scope="module", params=["cpython pico_w", "micropython pico_w", "micropython w5500_evb_pico"])
+SITES = ["cpython pico_w", "micropython w5500_evb_pico", pytest.param("micropython pico_w", marks=pytest.mark.long)]
+
+
+@pytest.fixture(scope="module", params=SITES)
 def booted(request):
     with Site(*request.param.split()) as site:
         yield site
@@ -139,4 +142,12 @@ def test_clients_that_stop_reading_do_not_stall_the_show(site, room):
     site.pass_time(6000)
     for client in site.clients:
         client.connection.abort()
+    assert site.ask("/json/state").status == 200
+
+
+def test_it_serves_again_after_reload(site):
+    client = site.connect()
+    assert client.request("/json/state", **LOGIN).status == 200
+    site.ok("reload", "status")
+    site.lan.run(1500)
     assert site.ask("/json/state").status == 200

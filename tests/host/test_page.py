@@ -10,6 +10,8 @@ from contextlib import contextmanager
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from network_rig import NetworkRig, network_config
+from piolux_host.emulation.lan.bridge import Bridge
 from piolux_host.errors import UserError
 from piolux_host.ui.server import serving
 from rig import output
@@ -219,3 +221,28 @@ def test_faults_refusals_and_names_stay_text_and_a_lost_board_is_told(visit):
         expect(page.locator("#gone")).to_be_hidden()
         ui.button("Power").click()
         expect(page.locator("#summary")).to_have_text("Off")
+
+
+def test_a_network_board_serves_it_behind_its_password(browser):
+    config = network_config("pico_w", CONFIG["output"][:1], name="porch") | {"web": {"password": "sesame"}}
+    with NetworkRig(config) as rig, Bridge(rig.board, rig.installation.config) as bridge:
+        page = browser.new_page(viewport=PHONE, http_credentials={"username": "", "password": "sesame"})
+        ui, done = Visit(rig, page), threading.Event()
+
+        def keep_running():
+            while not done.wait(0.005):
+                with ui.lock:
+                    rig.board.run(5)
+
+        thread = threading.Thread(target=keep_running)
+        thread.start()
+        try:
+            page.goto(f"http://127.0.0.1:{bridge.ports['http']}/")
+            expect(page).to_have_title("porch", timeout=15_000)
+            ui.open("Colour")
+            ui.button("cyan").click()
+            ui.expect_lit("strip", [0, 255, 255])
+        finally:
+            done.set()
+            thread.join()
+            page.close()

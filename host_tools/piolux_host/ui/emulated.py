@@ -55,6 +55,8 @@ class RealTimeBoard:
     def stop(self) -> None:
         self._stop.set()
         self._thread.join()
+        with self.lock:
+            self._failure = "it was closed"
 
 
 @contextmanager

@@ -86,22 +86,24 @@ async def _body_as_one_word(request: web.BaseRequest) -> str:
 @asynccontextmanager
 async def serving(ask: Ask, port: int = 0, password: str = "") -> AsyncIterator[str]:
     """Gives the page's URL. `ask` is called from one other thread."""
-    with ThreadPoolExecutor(1) as console:
-        server = web.Server(
-            _Bridge(ask, password, console).handle,
-            keepalive_timeout=_IDLE_SECONDS,
-            max_headers=MAX_HEADERS,
-            max_line_size=_MAX_LINE_BYTES,
-            max_field_size=_MAX_LINE_BYTES,
-            logger=_LOG,
-        )
-        runner = web.ServerRunner(server, shutdown_timeout=1)
-        await runner.setup()
+    console = ThreadPoolExecutor(1)
+    server = web.Server(
+        _Bridge(ask, password, console).handle,
+        keepalive_timeout=_IDLE_SECONDS,
+        handler_cancellation=True,  # A command that the page has given up on must not run later.
+        max_headers=MAX_HEADERS,
+        max_line_size=_MAX_LINE_BYTES,
+        max_field_size=_MAX_LINE_BYTES,
+        logger=_LOG,
+    )
+    runner = web.ServerRunner(server, shutdown_timeout=1)
+    await runner.setup()
+    try:
         try:
-            try:
-                await web.TCPSite(runner, ADDRESS, port).start()
-            except OSError as error:
-                raise UserError(f"cannot listen on port {port}; choose another with --http-port") from error
-            yield f"http://{ADDRESS}:{runner.addresses[0][1]}/"
-        finally:
-            await runner.cleanup()
+            await web.TCPSite(runner, ADDRESS, port).start()
+        except OSError as error:
+            raise UserError(f"cannot listen on port {port}; choose another with --http-port") from error
+        yield f"http://{ADDRESS}:{runner.addresses[0][1]}/"
+    finally:
+        await runner.cleanup()
+        console.shutdown(wait=False, cancel_futures=True)  # Closing its port ends the wait for a silent board.

@@ -27,7 +27,7 @@ MAX_CONNECTIONS = 4
 PAGE_HEADERS = "Content-Type: text/html; charset=utf-8\r\nContent-Encoding: gzip\r\nX-Frame-Options: DENY\r\n"
 
 _LOOK_MS = 10  # How often to look for clients and requests.
-_SHORTEST_TURN_MS, _LONGEST_TURN_MS = 3, 10
+_SHORTEST_TURN_MS, _LONGEST_TURN_MS = 5, 12
 _GRACE_MS = 400  # A client keeps its place at least this long, which is time to send a lost packet again.
 _PAGE_PART_BYTES = 256
 
@@ -57,7 +57,7 @@ class Server:
         for _ in self._arrivals.ipoll(0):
             self._admit(now_ms)
         self._rest_ms = _LOOK_MS
-        until_ms = time.ticks_add(time.ticks_ms(), max(_SHORTEST_TURN_MS, min(waited_ms // 4, _LONGEST_TURN_MS)))
+        until_ms = time.ticks_add(time.ticks_ms(), max(_SHORTEST_TURN_MS, min(waited_ms // 3, _LONGEST_TURN_MS)))
         for connection in self._connections:
             if connection.socket:
                 try:
