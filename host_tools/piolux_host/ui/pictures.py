@@ -22,8 +22,8 @@ LINE = re.compile(r"(?m)^const BUILT_IN = (.*);$")
 # The page's style sheet has these three numbers too.
 _PIXELS, _FRAMES, _CYCLE_MS = 16, 32, 4000
 _RUN_MS = 8
-_COLOURS = 128
-_UNLIT = 22
+_UNLIT = 24
+_KEPT_BITS = 0xF8  # Fewer shades make a smaller picture.
 
 
 def descriptions() -> dict[str, dict[str, Any]]:
@@ -51,9 +51,9 @@ def _rows() -> list[Any]:
 
 
 def main() -> None:
-    rows = np.maximum(_UNLIT, 255 * np.array(_rows())).astype(np.uint8)
+    rows = np.maximum(_UNLIT, 255 * np.array(_rows())).astype(np.uint8) & _KEPT_BITS
     png = io.BytesIO()
-    Image.fromarray(rows).quantize(_COLOURS, Image.Quantize.MAXCOVERAGE).save(png, "PNG", optimize=True)
+    Image.fromarray(rows).save(png, "PNG", optimize=True)
     picture = "data:image/png;base64," + base64.b64encode(png.getvalue()).decode()
     data = json.dumps({"rows": len(rows), "effects": descriptions(), "picture": picture}, separators=(",", ":"))
     page.SOURCE.write_text(LINE.sub(lambda _: f"const BUILT_IN = {data};", page.SOURCE.read_text("utf-8")), "utf-8")

@@ -22,7 +22,7 @@ def show(director: "Director", engine: "Engine") -> "Iterator[str]":
         engine.load_ma(),
         frame_rate(engine),
         engine.seconds,
-        bool(schedule and not schedule.clock.source),
+        bool(schedule and not schedule.source),
         storage.revision[0],
     )
     held = [show.holders[output].name if output in show.holders else 0 for output in show.outputs]
