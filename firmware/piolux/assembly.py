@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 _HANGS_TO_STAY_DARK = 2
 # Until the large buffers are taken, garbage is collected this early, so that what lasts stays packed.
-_GARBAGE_BYTES = 40_000
+_GARBAGE_BYTES = 60_000
 
 
 def assemble(engine: "Engine", commands: "Commands", console: "Console") -> None:

@@ -74,7 +74,9 @@ def trailer(spec: "Spec", codes: tuple[int, ...]) -> str:
 
 def lead(spec: "Spec", codes: tuple[int, ...]) -> list[int]:
     """The bytes that come before an RZ output's first pixel."""
-    pins = _by_pin(spec, codes) if spec.chip.gain and spec.chip.gain.leads else []
+    if not (spec.chip.gain and spec.chip.gain.leads):
+        return []
+    pins = _by_pin(spec, codes)
     return pins + [code ^ 255 for code in pins]
 
 

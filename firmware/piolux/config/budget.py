@@ -75,8 +75,9 @@ class Budget:
             raise config.origin.error("", self._refusal(board["title"], version))
         # The widest sequence should have a buffer of its own, but not at the cost of cross-fades or streams.
         widths = sorted(set(sequences) | set(pictures) | {0}, reverse=True)
-        best = min(widths, key=lambda width: self._share_out(width, sequences, pictures))
-        self._share_out(best, sequences, pictures)
+        if len(widths) > 1:
+            widths = [min(widths, key=lambda width: self._share_out(width, sequences, pictures))]
+        self._share_out(widths[0], sequences, pictures)
 
     def _refusal(self, title: str, version: "Sequence[Any]") -> str:
         parts = sorted([part for part in self.parts if part[1]], key=lambda part: -part[1])

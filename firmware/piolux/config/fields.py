@@ -48,10 +48,10 @@ class Table:
         return key in self._values
 
     def allow(self, keys: str, whose: str = "") -> None:
-        known = keys.split()
+        spaced = " %s " % keys  # Searched as it is: splitting it for every table would slow the board's start.
         for key in self._values:
-            if key not in known:
-                raise self.error(key, text.unknown(whose + "key", key, known))
+            if key.split() != [key] or " %s " % key not in spaced:
+                raise self.error(key, text.unknown(whose + "key", key, keys.split()))
 
     def get(self, key: str, default: object = None) -> "Any":
         value = self._values.get(key, default)

@@ -37,12 +37,13 @@ def validate(raw: object, boards: "Iterable[str]") -> Config:
     config.fade = top.number("fade", 0, MAX_FADE, 0)
     config.startup = show.commands(top, "startup")
 
-    config.outputs = [output(table) for table in top.tables("output", 32)]
+    output_tables, segment_tables = top.tables("output", 32), top.tables("segment", 64)
+    config.outputs = [output(table) for table in output_tables]
     if not config.outputs:
         raise top.error("output", "there is no [[output]]; add that line, and below it name, chip, pin and pixels")
     by_name = {spec.name: spec for spec in config.outputs}
-    config.segments = [show.segment(table, by_name) for table in top.tables("segment", 64)]
-    _named(top.tables("output", 32) + top.tables("segment", 64), ("all",))
+    config.segments = [show.segment(table, by_name) for table in segment_tables]
+    _named(output_tables + segment_tables, ("all",))
     config.presets = {
         name: show.commands(table, "commands")
         for name, table in _named(top.tables("preset", 64), ("save", "delete"), "name commands")

@@ -182,10 +182,10 @@ def _section_jobs(section: Section, framing: "Framing", lane: int, weights: list
             if spec.skip and not section.first:  # A scale of 0 keeps them dark.
                 found += (spec.skip, scratch, 2, offset, stride, table, 0, 0, low, 0)
             start, end = max(near, first), min(far, first + count)
-            scale = int((_SCALE_16 if low else _SCALE_8) * spec.balance[channel] / 100 + 0.5)
+            scale = int((_SCALE_16 if low else _SCALE_8) * spec.balance[channel] + 50) // 100
             source = scratch + size * (far - end if spec.reverse else start - near) + 2 * channel
             for member in range(spec.group if start < end else 0):
                 led = spec.skip + (end - 1 if spec.reverse else start) * spec.group + member
-                walk = (offset + (led - first) * stride, (-stride if spec.reverse else stride) * spec.group)
-                found += (end - start, source, size) + walk + (table, scale, step, low, weights[channel])
+                target, apart = offset + (led - first) * stride, (-stride if spec.reverse else stride) * spec.group
+                found += (end - start, source, size, target, apart, table, scale, step, low, weights[channel])
     return found

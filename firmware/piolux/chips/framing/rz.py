@@ -58,11 +58,14 @@ class Rz(Framing):
             message = "a system clock of %g MHz cannot meet the timing of %s"
             raise specs[0].origin.error("chip", message % (hz / 1e6, specs[0].chip_name))
         self._lanes = [spec.pin - specs[0].pin for spec in specs]
-        self._slots = max(lane_bytes(spec) for spec in specs)
-        self._starts = [8 * (self._slots - lane_bytes(spec)) for spec in specs]
+        lengths = [lane_bytes(spec) for spec in specs]
+        self._slots = max(lengths)
+        self._starts = [8 * (self._slots - length) for length in lengths]
         self._trailers = [gain.trailer(spec, spec.gain) for spec in specs]
         self._ends = [8 * self._slots + len(trailer) for trailer in self._trailers]
         self._choose_width()
+        # Where each lane's first byte goes, before the transposition.
+        self._firsts = [8 + at // 8 * self._width + self._byte_of(lane) for at, lane in zip(self._starts, self._lanes)]
         self._load(ticks)
         divider, zero, one, whole = ticks
         ns = [count * divider * _CYCLE // (hz // 1000) for count in (zero, one, whole)]
@@ -148,18 +151,15 @@ class Rz(Framing):
                 lane ^= both
         return lane >> 3
 
-    def _first_byte(self, lane: int) -> int:
-        return 8 + self._starts[lane] // 8 * self._width + self._byte_of(self._lanes[lane])
-
     def _lead(self, lane: int, codes: tuple[int, ...]) -> tuple[str, tuple[int, ...]]:
         """A pass, since the transposition overwrites these bytes in every frame."""
         values = gain.lead(self.specs[lane], codes)
-        return "lead", (self._first_byte(lane), self._width, len(values)) + tuple(values)
+        return "lead", (self._firsts[lane], self._width, len(values)) + tuple(values)
 
     def runs(self, lane: int, position: int) -> "list[Run]":
         spec = self.specs[lane]
         step = spec.bits // 8 * self._width
-        offset = self._first_byte(lane) + len(gain.lead(spec, spec.gain)) * self._width + position * step
+        offset = self._firsts[lane] + len(gain.lead(spec, spec.gain)) * self._width + position * step
         return [(0, spec.leds(), offset, spec.colours * step, self._width if spec.bits == 16 else 0)]
 
     def set_gain(self, lane: int, codes: tuple[int, ...]) -> None:
