@@ -70,3 +70,12 @@ def test_the_profiler_finds_sleep_functions_and_kernels(image, boot):
     assert shares.get(profiler.INTERPRETER, 0) < 0.05 and sum(shares.values()) == pytest.approx(1)
     assert sum(share for name, share in shares.items() if name.startswith("kernel ")) > 0.05
     assert any("fire" in name for name in shares) and not any("comet" in name for name in shares)
+
+
+def test_the_profiler_can_name_the_linked_firmware_without_an_image():
+    names = {is_kernel: [] for is_kernel in (False, True)}
+    for name, is_kernel, code in profiler._firmware():
+        assert code
+        names[is_kernel].append(name)
+    assert any(name.endswith(":rainbow") for name in names[False])
+    assert any(name.startswith("kernel colour.") for name in names[True])

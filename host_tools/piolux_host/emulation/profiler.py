@@ -64,7 +64,8 @@ def _firmware() -> Iterator[tuple[str, bool, bytes]]:
         indices = bytecode.indices(compiled)
         for code in compiled.top.walk():
             if code.kind == bytecode.BYTECODE:
-                yield names[code.line - 1].removeprefix("piolux."), False, bytecode.assemble(code, indices)
+                title = names[f"line {code.line}, in {code.name}"]
+                yield title.removeprefix("piolux."), False, bytecode.assemble(code, indices)
     for path in sorted(resources.PACKAGE.rglob("*.py")):
         if b"asm_thumb" in path.read_bytes():
             yield from ((f"kernel {path.stem}.{name}", True, code) for name, code in thumb_code(path).items())
