@@ -37,7 +37,8 @@ def descriptions() -> dict[str, dict[str, Any]]:
 
 def _rows() -> list[Any]:
     site = installation.check({"gamma": 1, "output": {"name": "strip", "chip": "ws2812b", "pin": 0, "pixels": _PIXELS}})
-    spec, rows = site.config.outputs[0], []
+    spec = site.config.outputs[0]
+    rows: list[Any] = []
     with emulation.start(site, "cpython") as board:
         for name in EFFECTS:
             session.type_commands(board, [f"effect strip {name}"])

@@ -51,6 +51,7 @@ class Connection:
         self.content: "Iterator[Any] | None" = None  # Of the reply under way.
         self._rest: "Any" = _NOTHING  # What did not fit in the last piece.
         self._unsent = _NOTHING
+        self._first = self._at = 0  # Where the content of the next piece starts, and how far it has got.
         self._begun = self._ended = False
         self.since_ms = now_ms
 
