@@ -77,5 +77,5 @@ def test_the_profiler_can_name_the_linked_firmware_without_an_image():
     for name, is_kernel, code in profiler._firmware():
         assert code
         names[is_kernel].append(name)
-    assert any(name.endswith(":rainbow") for name in names[False])
+    assert any(name.startswith("effects.") and "rainbow" in name for name in names[False])
     assert any(name.startswith("kernel colour.") for name in names[True])

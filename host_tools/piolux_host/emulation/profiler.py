@@ -26,7 +26,7 @@ class _Code:
     """Where the firmware's code lies in a board's RAM."""
 
     def __init__(self, board: Board) -> None:
-        ram = board.chip.mcu.sram
+        ram = memoryview(board.chip.mcu.sram)
         self._words, self._ram = ram.cast("I"), range(RAM_START, RAM_START + len(ram) - 4 * _FUNCTION_CODE, 4)
         self._kernels: list[tuple[range, str]] = []
         self._functions: dict[int, tuple[range, str]] = {}
