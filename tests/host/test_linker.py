@@ -217,6 +217,12 @@ def test_it_refuses_what_it_cannot_prove(app, complaint):
         link(sources({"app": app + "\ndef main(): pass", "other": SAMPLE["state"]}))
 
 
+def test_it_notices_when_one_of_its_passes_drops_too_much(monkeypatch):
+    monkeypatch.setattr("piolux_host.bundling.linker.shake._mentions", lambda statement: [])
+    with pytest.raises(LinkError, match="nothing defines piolux.app:helper"):
+        link(sources({"app": "def helper(): pass\ndef main(): helper()"}))
+
+
 def test_bytecode_is_written_back_as_mpy_cross_would_write_it():
     body = "".join(f"  if a.name{n}: continue\n" for n in range(200))
     source = f"def f(a, *, k=1):\n while a:\n  try:\n   break\n  finally:\n   g = lambda: (a, 1.5, b'x')\n{body}"

@@ -73,9 +73,11 @@ class Merger:
 
     def _import_later(self, node: Any) -> Any:
         match node:
-            case ast.Assign(targets=[ast.Name(id=local)], value=ast.Call(args=[_, export]) as value):
+            case ast.Assign(
+                targets=[ast.Name(id=local)], value=ast.Call(args=[_, ast.Constant(value=str(export))]) as value
+            ):
                 if hasattr(value, "unit"):
-                    return ast.ImportFrom(value.unit, [ast.alias(export.value, local)], 0)
+                    return ast.ImportFrom(value.unit, [ast.alias(export, local)], 0)
             case ast.Expr(value=ast.Name() | ast.Constant()):
                 return None
         if not is_call(node, LATER):

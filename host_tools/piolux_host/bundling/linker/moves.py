@@ -130,7 +130,7 @@ def _key(node: ast.AST) -> str:
 
 def _imported_in_functions(nodes: list[ast.AST]) -> dict[Any, str]:
     """The symbol behind each mention of a local whose only value comes from an import."""
-    found = {}
+    found: dict[Any, str] = {}
     for function in (node for node in nodes if isinstance(node, Function)):
         imports = [one for one in in_scope(function.body) if isinstance(one, ast.Assign) and is_call(one.value, LATER)]
         inside = walk(function) if imports else []

@@ -59,6 +59,7 @@ def name_globals(unit: Unit, renamed: dict[str, str], exported: dict[str, str]) 
             elif name not in unit.placeholders:
                 builtins.add(name)
 
+    _check_all_are_set(unit, symbols)
     size = table_size(len(symbols) + len(_OF_EVERY_MODULE))
     taken = builtins | set(_OF_EVERY_MODULE)
     slots = {_hash(name) % size for name in taken}  # A look-up is quickest if no other name has its slot.
@@ -80,6 +81,14 @@ def name_globals(unit: Unit, renamed: dict[str, str], exported: dict[str, str]) 
             free = [name for name in liked + held if name not in taken and name not in hidden[symbol]]
             hot = unit.name in interface.STAGES and uses[spelling] > 1
             give(symbol, next((name for name in free if hot and _hash(name) % size not in slots), free[0]))
+
+
+def _check_all_are_set(unit: Unit, symbols: dict[str, str]) -> None:
+    """A pass that dropped or moved too much would otherwise show only when the board reaches that line."""
+    codes = list(unit.compiled.top.walk())
+    stored = {name for code in codes for name in _operands(code, bytecode.STORE_NAME, bytecode.STORE_GLOBAL)}
+    if missing := sorted(symbols[spelling] for spelling in set(symbols) - stored):
+        raise LinkError(unit.name, None, f"nothing defines {missing[0]}")
 
 
 def _can_name_a_global(name: str) -> bool:

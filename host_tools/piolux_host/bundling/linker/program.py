@@ -8,7 +8,6 @@ import ast
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cache
 from typing import Any, TypeGuard
 
 from piolux_host.errors import UserError
@@ -18,6 +17,12 @@ LATER = "linker:later"  # `later(symbol)` is the symbol's value, once its module
 
 Function = ast.FunctionDef | ast.AsyncFunctionDef
 _SCOPES = Function | ast.ClassDef | ast.Lambda
+# Where each kind of node may hold others that matter.
+_FIELDS = {
+    kind: [name for name in kind._fields if name not in ("ctx", "op") and kind not in (ast.Name, ast.Constant)]
+    for kind in vars(ast).values()
+    if isinstance(kind, type) and issubclass(kind, ast.AST)
+}
 
 
 class LinkError(UserError):
@@ -90,14 +95,9 @@ def call(name: str, *arguments: ast.expr) -> ast.Call:
     return ast.Call(read(name), list(arguments), [])
 
 
-@cache
-def _fields(kind: type[ast.AST]) -> list[str]:
-    return [] if kind in (ast.Name, ast.Constant) else [name for name in kind._fields if name not in ("ctx", "op")]
-
-
 def children(node: ast.AST) -> list[ast.AST]:
     found = []
-    for name in _fields(type(node)):
+    for name in _FIELDS[type(node)]:
         value = getattr(node, name, None)
         if isinstance(value, ast.AST):
             found.append(value)
@@ -145,7 +145,7 @@ def parameters(function: Function | ast.Lambda) -> list[str]:
 
 def rewrite(node: Any, change: Callable[[Any], Any]) -> Any:
     """Replace each node by `change(node)`, from the leaves up. A statement may become None or a list."""
-    for name in _fields(type(node)):
+    for name in _FIELDS[type(node)]:
         old = getattr(node, name, None)
         if isinstance(old, ast.AST):
             setattr(node, name, rewrite(old, change))
