@@ -17,6 +17,7 @@ class ConsolePort(Receiver):
 
     turn_ms = 18  # Under a flood, each turn ends in a frame for the outputs: about 45 a second.
     least_step = 1
+    hold_ms = 0
     stops_at_text = True
 
     def serve(self) -> bool:

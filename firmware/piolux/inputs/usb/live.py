@@ -33,13 +33,13 @@ class Live:
         self.size = feed.size if feed else 0
         self._rgb_size = 3 * feed.pixels if feed and 3 * feed.pixels < feed.size else 0
         self._timeout_ms = int(1000 * config.stream_timeout) if config and not config.stream_hold else 0
-        self.frames = self.shown_ms = self._offered = 0
+        self.frames = self._shown_ms = self._offered = 0
         self._protocol = ""
         self._dropped = {CUT: 0, CORRUPT: 0, NO_RAM: 0, CROSSED: 0}
 
     def show(self, room: "Any", count: int, header: "Header") -> None:
         """`room` holds the frame's first `count` channels."""
-        self.shown_ms = ticks_ms()
+        self._shown_ms = ticks_ms()
         self._protocol, self._offered = header.protocol, header.channels
         # Three bytes for every pixel mean R G B, also where the outputs take more. DMX slots are always channels.
         rgb = header.channels == self._rgb_size and header.data[0] != ENTTEC
@@ -47,12 +47,14 @@ class Live:
         self.feed.put(room, 0, count, rgb)
         self.frames += 1
 
+    def shown_within(self, span_ms: int) -> bool:
+        return 0 <= ticks_diff(ticks_ms(), self._shown_ms) < span_ms
+
     def drop(self, cause: str) -> None:
         self._dropped[cause] += 1
 
     def poll(self, now_ms: int) -> int:
-        silent = self._timeout_ms and not 0 <= ticks_diff(now_ms, self.shown_ms) < self._timeout_ms
-        if silent and self.feed and self.feed.holds():
+        if self._timeout_ms and not self.shown_within(self._timeout_ms) and self.feed.holds():
             self.feed.give_back()
         return self.second_port.serve() if self.second_port else _LONG_MS
 

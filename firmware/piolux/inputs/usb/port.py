@@ -1,7 +1,5 @@
 """Streams on the second USB serial port, which carries nothing else."""
 
-from time import ticks_diff, ticks_ms
-
 from micropython import const
 
 from piolux.hw.usb_serial import UsbSerial
@@ -24,6 +22,7 @@ _IDLE_MS = const(5)  # The buffers hold what the bus can carry in this time.
 class SecondPort(Receiver):
     turn_ms = 8
     least_step = 512  # Waiting here for each packet would hold up the frames.
+    hold_ms = 20  # Frames are read unevenly, between those being made, so two can end close together.
     stops_at_text = False
 
     def __init__(self, live: Live, serial: UsbSerial) -> None:
@@ -38,7 +37,7 @@ class SecondPort(Receiver):
         silent = self.take_turn()
         self._serial.flush()
         if not self.is_halfway():
-            return _BETWEEN_FRAMES_MS if 0 <= ticks_diff(ticks_ms(), self.heard_ms) < SILENCE_MS else _IDLE_MS
+            return _BETWEEN_FRAMES_MS if self.live.shown_within(SILENCE_MS) else _IDLE_MS
         if silent:
             self.drop(CUT)
             advance(self.ring, self.waiting)

@@ -39,6 +39,7 @@ class Receiver:
 
     turn_ms: int
     least_step: int  # A turn ends when fewer bytes of a payload than this have come.
+    hold_ms: int  # For this long after a frame was taken, the next waits rather than replace it unsent.
     stops_at_text: bool
 
     def __init__(
@@ -142,7 +143,7 @@ class Receiver:
             advance(ring, end_size)
 
             # A sender that is ahead gets one frame a turn shown. Others give way if the next, like them, has begun.
-            recent = kept and 0 <= ticks_diff(ticks_ms(), live.shown_ms) < self.turn_ms
+            recent = kept and live.shown_within(self.turn_ms)
             if recent and peek(ring, window, 0, size) == size and not find(window, size, header.data, size):
                 live.frames += 1
                 kept = 0
@@ -158,6 +159,8 @@ class Receiver:
                     self.lose_step()
                     continue
 
+            while kept and self.hold_ms and live.shown_within(self.hold_ms) and live.feed.is_unsent():
+                yield False
             self.in_message, self._counted, self.room = False, False, None
             if kept:
                 try:
