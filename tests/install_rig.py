@@ -15,8 +15,9 @@ import serial
 from mpremote.transport_serial import SerialTransport
 from rp2040py.peripherals import ssi
 
-from piolux_host import resources
-from piolux_host.bundling import bundle, mpy
+import piolux
+from piolux_host.bundling import bundle, linker
+from piolux_host.bundling.linker.linked import board_path
 from piolux_host.cli import main
 from piolux_host.config import installation
 from piolux_host.config.boards import SECTOR, all_boards
@@ -165,8 +166,8 @@ class Story:
 def story(image):
     """A controller of an earlier release saves a new state, and `piolux deploy` breaks in and updates it."""
     files = bundle.firmware_files() | bundle.config_files(installation.parse(CONFIG.format("", 700)))
-    source = (resources.PACKAGE / "__init__.py").read_bytes() + b'__version__ = "0.0.1"\n'
-    files["/lib/piolux/__init__.mpy"] = mpy.compile_source(source, "__init__.py")
+    (unit,) = (unit for unit, modules in linker.firmware().units.items() if "piolux.control.commands.info" in modules)
+    files[board_path(unit)] = files[board_path(unit)].replace(piolux.__version__.encode(), b"0.0.1")
     files["/main.py"] += b"# An earlier release.\n"
     files |= {"/lib/piolux/gone.mpy": b"M", "/lib/piolux/left/over.mpy": b"M"}
     files |= {"/boot.py": b"# Mine.\n", "/lib/mine.py": b"", "/effects/it's mine.py": EFFECT, "/effects/old.py": EFFECT}
