@@ -11,3 +11,8 @@ BOARDS = _ROOT / "boards"
 EXAMPLES = BOARDS / "examples"
 MAIN = _ROOT / "firmware" / "main.py"
 PACKAGE = Path(piolux.__file__).parent
+
+
+def firmware_paths(package: Path = PACKAGE) -> list[Path]:
+    """The source of every module, but for those that only CircuitPython runs."""
+    return [path for path in sorted(package.rglob("*.py")) if "circuitpython" not in path.relative_to(package).parts]

@@ -1,6 +1,5 @@
 """The drivers alone, as `mpremote mip` installs them from package.json."""
 
-import ast
 import json
 from pathlib import Path
 
@@ -8,6 +7,7 @@ import pytest
 
 import piolux
 from install_rig import tool
+from piolux_host.bundling import library
 from piolux_host.config import installation
 from piolux_host.emulation.micropython import MicroPythonBoard
 from piolux_host.emulation.serial_port import SerialPort
@@ -18,37 +18,11 @@ ROOT = Path(__file__).parents[2]
 MANIFEST = ROOT / "package.json"
 
 
-def source_of(module):
-    path = ROOT.joinpath("firmware", *module.split("."))
-    return next((found for found in (path / "__init__.py", path.with_suffix(".py")) if found.is_file()), None)
-
-
-def imports(node):
-    """Those inside functions too, but not those for the type checker."""
-    if isinstance(node, ast.Import):
-        yield from (alias.name for alias in node.names)
-    elif isinstance(node, ast.ImportFrom):
-        yield from (f"{node.module}.{alias.name}" for alias in node.names)
-    elif not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
-        for child in ast.iter_child_nodes(node):
-            yield from imports(child)
-
-
-def needed(module, found):
-    path = source_of(module)
-    if "." in module:
-        needed(module.rpartition(".")[0], found)
-    if path and path not in found and module != "piolux.config.dmx_in":  # Only a whole config can ask for it.
-        found.add(path)
-        for name in imports(ast.parse(path.read_text())):
-            needed(name, found)
-    return found
-
-
 def test_the_list_is_just_what_the_drivers_import():
-    names = sorted(path.relative_to(ROOT / "firmware").as_posix() for path in needed("piolux.drivers.strip", set()))
-    urls = [[name, f"firmware/{name}"] for name in names]
-    assert json.loads(MANIFEST.read_text()) == {"version": piolux.__version__, "urls": urls}
+    assert MANIFEST.read_text() == library.mip_package(), "run: python -m piolux_host.bundling.library > package.json"
+    package = json.loads(MANIFEST.read_text())
+    assert package["version"] == piolux.__version__
+    assert all(source == f"firmware/{name}" and (ROOT / source).is_file() for name, source in package["urls"])
 
 
 @pytest.mark.long

@@ -1,21 +1,21 @@
 """The drivers as a library, in the manner of `neopixel`. docs/library.md shows them in use."""
 
-from array import array
+import sys
 
 from piolux import text
 from piolux.chips import gain_words
-from piolux.chips.framing import framing
 from piolux.chips.spec import CLOCKED, DMX, LATCHED, RZ
 from piolux.chips.table import CHIPS
 from piolux.config.fields import Table
 from piolux.config.outputs import output as checked
+from piolux.drivers.pixels import Pixels
 from piolux.engine.colour import FULL, Colour, level_of
-from piolux.engine.setup import make_bank, make_outputs, set_gain
-from piolux.hw import system
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
+CIRCUITPYTHON = sys.implementation.name == "circuitpython"  # The linker takes it as False.
+if CIRCUITPYTHON:
+    from piolux.drivers.circuitpython.sender import Sender, pin_name
+else:
+    from piolux.drivers.sender import Sender, pin_name  # type: ignore[assignment]
 
 # What a driver's positional arguments mean.
 _ARGUMENTS = {
@@ -24,13 +24,11 @@ _ARGUMENTS = {
     LATCHED: ("pin", "clock", "latch", "oe", "channels"),
     DMX: ("pin", "channels"),
 }
+_OWN_KEYS = ("gamma", "brightness", "dither", "auto_write", "depth")
 
 
-class Strip:
-    """One output. Options are the keys of an `[[output]]`, and `gamma`, `brightness` and `dither`.
-
-    A pixel is a tuple at the chip's depth in logical order, or a plain number with `channels=`.
-    """
+class Strip(Pixels):
+    """One output. Its options are the keys of an `[[output]]`, and `_OWN_KEYS`."""
 
     chip = ""
 
@@ -41,16 +39,19 @@ class Strip:
         if len(arguments) > len(keys):
             raise TypeError("the positional arguments are " + ", ".join(keys))
         options.update(zip(keys, arguments))
-        for key, value in options.items():
-            if repr(value).startswith("Pin(GPIO"):
-                options[key] = repr(value)[4:-1].split(",")[0]
-        look = Table({key: options.pop(key) for key in ("gamma", "brightness", "dither") if key in options})
-        self._colour = Colour(look.number("gamma", 1, 3, 1), look.flag("dither", False))
-        self.brightness = look.number("brightness", 0, 100, 100)
-        self._spec = checked(Table(options, "output"))
-        (self._output,) = outputs = make_outputs([self._spec])
-        self._bank = make_bank(framing([self._spec], system.clock_hz()), outputs, self._colour)
+        if "n" in options and keys[-1] not in options:  # As `neopixel` calls it.
+            options[keys[-1]] = options.pop("n")
+        own = Table({key: options.pop(key) for key in _OWN_KEYS if key in options})
+        spec = self._spec = checked(Table({key: pin_name(value) or value for key, value in options.items()}, "output"))
+        self._colour = Colour(own.number("gamma", 1, 3, 1), own.flag("dither", False))
+        self._colour.level = level_of(own.number("brightness", 0, 100, 100))
+        depth = int(own.choice("depth", {"8", str(spec.bits)}, str(spec.bits)))
+        auto_write = own.flag("auto_write", False)
+        self._gain = spec.gain
+        self._sender = Sender(spec, self._colour)  # Last, so that a mistake above takes no hardware.
         self._open = True
+        super().__init__(spec, self._sender.frame, depth)
+        self.auto_write = auto_write
 
     @property
     def brightness(self) -> float:
@@ -62,75 +63,42 @@ class Strip:
         if not 0 <= percent <= 100:
             raise ValueError("brightness must be 0 to 100")
         self._colour.level = level_of(percent)
+        if self.auto_write:
+            self.write()
 
     @property
     def gain(self) -> tuple[int, ...]:
         """Reads as codes; takes codes or currents such as "17mA", one for all colours or one each."""
-        return self._output.gain
+        return self._gain
 
     @gain.setter
     def gain(self, values: object) -> None:
-        codes = gain_words.parse(self._spec, values if isinstance(values, (list, tuple)) else [values], self.gain)
-        set_gain(self._bank, {self._output: codes})
-
-    def __len__(self) -> int:
-        return self._spec.pixels
-
-    def _indices(self, index: "int | slice") -> "Any":
-        try:
-            return range(self._spec.pixels)[index]
-        except IndexError:
-            raise IndexError("pixel %d is not among 0 to %d" % (index, len(self) - 1))  # type: ignore[str-format]
-
-    def _pixel(self, value: "Any") -> list[int]:
-        output, colours, top = self._output, self._spec.colours, (1 << self._spec.bits) - 1
-        values = (value,) * colours if isinstance(value, int) and (colours == 1 or not value) else value
-        if isinstance(values, (int, float)) or len(values) != colours:
-            raise ValueError("a pixel has %d values, not %s" % (colours, text.shown(value)))
-        for one in values:
-            if not (isinstance(one, int) and 0 <= one <= top):
-                raise ValueError("a value must be 0 to %d, not %s" % (top, text.shown(one)))
-        return [output.widen(one) for one in values]
-
-    def __getitem__(self, index: "int | slice") -> "Any":
-        at = self._indices(index)
-        if not isinstance(at, int):
-            return [self[one] for one in at]
-        colours, shift = self._spec.colours, -self._spec.bits % 8
-        values = tuple(self._output.frame[at * colours + channel] >> shift for channel in range(colours))
-        return values if colours > 1 else values[0]
-
-    def __setitem__(self, index: "int | slice", value: "Any") -> None:
-        indices = self._indices(index)
-        if isinstance(indices, int):
-            indices, value = (indices,), (value,)
-        pixels = [self._pixel(one) for one in value]
-        if len(pixels) != len(indices):
-            raise ValueError("the slice has %d pixels, not %d" % (len(indices), len(pixels)))
-        frame, colours = self._output.frame, self._spec.colours
-        for at, pixel in zip(indices, pixels):
-            for channel in range(colours):
-                frame[at * colours + channel] = pixel[channel] >> (0 if self._spec.bits > 8 else 8)
-
-    def fill(self, value: "Any") -> None:
-        self._output.fill(array("H", self._pixel(value)))
+        codes = gain_words.parse(self._spec, values if isinstance(values, (list, tuple)) else [values], self._gain)
+        self._require_open()
+        self._sender.set_gain(codes)
+        self._gain = codes
+        if self.auto_write:
+            self.write()
 
     def write(self) -> None:
-        """Start sending and return. It waits only while the frame before is still on the wire."""
-        if not self._open:
-            raise ValueError("the driver was deinitialised")
-        self._bank.flush()
+        """Start sending and return. It waits only while an earlier frame is still on the wire."""
+        self._require_open()
+        self._sender.send()
 
     show = write
 
     def wait(self) -> None:
         """Return when the last frame written has reached the chips."""
-        self._bank.transport.wait()
+        self._sender.transport.wait()
 
     def deinit(self) -> None:
         """Finish the frame and free the hardware. The pins keep their resting levels."""
         self._open = False
-        self._bank.transport.deinit()
+        self._sender.transport.deinit()
+
+    def _require_open(self) -> None:
+        if not self._open:
+            raise ValueError("the driver was deinitialised")
 
     def __enter__(self) -> "Strip":
         return self

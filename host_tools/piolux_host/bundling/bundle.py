@@ -27,7 +27,7 @@ def firmware_files() -> Files:
 def unlinked_firmware_files() -> Files:
     """A file for each module, with the names of the source. This takes far more of the board's heap."""
     files = {"/main.py": resources.MAIN.read_bytes()}
-    for path in sorted(resources.PACKAGE.rglob("*.py")):
+    for path in resources.firmware_paths():
         stem = path.relative_to(resources.PACKAGE).with_suffix("").as_posix()
         # Tracebacks give the module's name for the file: the board holds that string anyway.
         module = f"piolux/{stem}".removesuffix("/__init__").replace("/", ".")

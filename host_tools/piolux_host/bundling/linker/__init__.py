@@ -21,7 +21,7 @@ _RESULTS_KEPT = 40
 
 
 def sources(package: Path = resources.PACKAGE) -> dict[str, bytes]:
-    paths = {path.relative_to(package.parent).with_suffix(""): path for path in sorted(package.rglob("*.py"))}
+    paths = {path.relative_to(package.parent).with_suffix(""): path for path in resources.firmware_paths(package)}
     return {".".join(name.parts).removesuffix(".__init__"): path.read_bytes() for name, path in paths.items()}
 
 

@@ -1,11 +1,11 @@
-"""Drop what only readers and type checkers need."""
+"""Drop what only readers, type checkers and CircuitPython need."""
 
 import ast
 from typing import Any
 
 from piolux_host.bundling.linker.program import Function, is_string, rewrite, walk
 
-_FOR_TOOLS = ("TYPE_CHECKING", "__all__")
+_FOR_TOOLS = ("TYPE_CHECKING", "CIRCUITPYTHON", "__all__")
 
 
 def strip(tree: ast.Module) -> None:
@@ -14,7 +14,7 @@ def strip(tree: ast.Module) -> None:
 
 def _stripped(node: Any) -> Any:
     match node:
-        case ast.Name(id="TYPE_CHECKING", ctx=ast.Load()):
+        case ast.Name(id="TYPE_CHECKING" | "CIRCUITPYTHON", ctx=ast.Load()):
             return ast.Constant(False)
         case ast.If(test=ast.Constant(value=False)):
             return node.orelse
