@@ -30,9 +30,9 @@ s.wait()"""
 
 @pytest.mark.parametrize("chip, own, full", [("ws2812b", "", 1), ("sm16705pd", "", 257), ("ucs8903", "depth=8", 257)])
 def test_a_comet_moves_along(board, chip, own, full):
-    shown = np.array(frames(board, chip, animate("Comet", "(200, 0, 100), tail_length=3", 7), own, pin=2, pixels=8))
+    shown = np.array(frames(board, chip, animate("Comet", "(214, 0, 107), tail_length=3", 7), own, pin=2, pixels=8))
     assert shown[-5:, :, 0].argmax(axis=1).tolist() == [1, 2, 3, 4, 5]
-    tail = [[full * int(level * (step * 0.95 / 3 + 0.05)) for level in (200, 0, 100)] for step in range(3)]
+    tail = [[full * int(level * (step * 0.95 / 3 + 0.05)) for level in (214, 0, 107)] for step in range(3)]
     assert shown[-1, :, :3].tolist() == [[0] * 3] * 3 + tail + [[0] * 3] * 2 and not shown[:, :, 3:].any()
 
 
