@@ -10,7 +10,7 @@ import sys
 from piolux import storage, text
 from piolux.control.fault_led import FaultLed
 from piolux.hw import system
-from piolux.modules import load, unload
+from piolux.modules import load, unload, unload_setup
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -26,8 +26,9 @@ if TYPE_CHECKING:
     from piolux.show.show import Show
 
 _HANGS_TO_STAY_DARK = 2
-# Until the large buffers are taken, garbage is collected this early, so that what lasts stays packed.
-_GARBAGE_BYTES = 60_000
+# During the start garbage is collected this early, so that what lasts stays packed. Collections take time, so
+# only a config that leaves little RAM gets the lower figure.
+_GARBAGE_BYTES, _TIGHT_GARBAGE_BYTES = 100_000, 8000
 
 
 def assemble(engine: "Engine", commands: "Commands", console: "Console") -> None:
@@ -44,9 +45,9 @@ def assemble(engine: "Engine", commands: "Commands", console: "Console") -> None
         console.attach(engine, commands.execute, None, None)
         engine.painter = None  # type: ignore[assignment]
         led = FaultLed(engine.faults)
-        gc.collect()
         engine.faults.insert(0, cause)
         _rest_pins()
+    load("piolux.hw.memory", "set_aside")([])
     gc.threshold(-1)
     engine.tasks.append(led)
     if hangs:
@@ -68,6 +69,10 @@ class _Assembly:
         self._engine, self._commands = engine, commands
         try:
             self._plan()
+            if self._is_tight:  # Again, with early collections, so that the records lie low in the heap.
+                del self._config, self._framings, self._room_sizes, self._notes, self._large_buffers, self._blocks
+                gc.threshold(_TIGHT_GARBAGE_BYTES)
+                self._plan()
         finally:
             _unload_validator()
         gc.collect()
@@ -76,6 +81,7 @@ class _Assembly:
         from piolux.config.plan import Plan, check_micropython, clock_mhz
         from piolux.config.validator import validate
 
+        gc.collect()
         board, version = storage.read(storage.BOARD), sys.implementation.version
         check_micropython(board, version)
         config = self._config = validate(storage.read(storage.CONFIG), (board["name"],))
@@ -84,10 +90,12 @@ class _Assembly:
         except ValueError as error:
             mhz = board["clock_mhz"]
             self._engine.report("%s; running at %d MHz" % (error, mhz))
+        gc.collect()
         sequences, pictures = _sequence_widths()
         plan = Plan(config, board, system.clock_hz(1_000_000 * mhz), sequences, version, pictures)
         self._framings, self._blocks = plan.banks, plan.blocks
         self._room_sizes, self._notes = plan.budget.rooms, plan.budget.notes
+        self._large_buffers, self._is_tight = plan.budget.large_buffers(plan.banks), plan.budget.is_tight()
         for spec in config.outputs:
             del spec.origin  # Only refusals name it, and those are over.
             if spec.order == spec.chip.order:
@@ -105,9 +113,9 @@ class _Assembly:
             engine.tasks.append(link)
             led.light = led.light or link.led
         self._outputs(rooms["frames"].buffer if "frames" in rooms else None)
-        if not (link or config.dmx_in or config.segments):  # No large buffer is left to take, and a collection is slow.
-            gc.threshold(-1)
-            gc.collect()
+        unload_setup()
+        gc.threshold(_TIGHT_GARBAGE_BYTES if self._is_tight else -1)
+        gc.collect()
         show = self._show(rooms)
 
         from piolux.show.director import Director
@@ -131,8 +139,10 @@ class _Assembly:
         return director
 
     def _rooms(self) -> "dict[str, Room]":
+        from piolux.hw.memory import set_aside
         from piolux.show.room import Room
 
+        set_aside(self._large_buffers)
         rooms = {}
         for size, jobs in self._room_sizes:
             room = Room(size)

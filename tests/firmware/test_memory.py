@@ -4,6 +4,7 @@ import bisect
 import itertools
 import random
 import re
+from collections import Counter
 
 import pytest
 
@@ -13,6 +14,7 @@ from piolux.chips.spec import ConfigError
 from piolux.config.plan import Plan
 from piolux.effects import EFFECTS
 from piolux_host.config import installation
+from piolux_host.emulation.ram import Ram
 from piolux_host.senders.usb import tpm2
 from rig import output
 
@@ -109,6 +111,19 @@ def test_the_budget_knows_the_board_and_the_micropython_version():
         budget_of(config, version=(1, 29, 0))
     with pytest.raises(ConfigError, match="Pico W"):
         budget_of(config | {"board": "pico_w"})
+
+
+@pytest.mark.parametrize("shape", ["every kind and DMX input", "a map"])
+def test_every_large_buffer_is_one_that_the_budget_sets_aside(boot, shape, monkeypatch):
+    config = SHAPES[shape](1024)
+    config |= {"stream": config.get("stream", {}) | {"second_port": True}} if "segment" in config else {}
+    made, array = [], Ram.array
+    monkeypatch.setattr(Ram, "array", lambda *given: made.append(array(*given)) or made[-1])
+    rig = boot(config)
+    assert len(rig.installation.plan.budget.large_buffers(rig.installation.plan.banks)) > 6
+    taken = Counter((len(buffer) * buffer.itemsize, buffer.format) for buffer in made)
+    planned = Counter(rig.installation.plan.budget.large_buffers(rig.installation.plan.banks))
+    assert Counter({key: count for key, count in taken.items() if key[0] >= 3000}) - planned == Counter()
 
 
 def test_matrices_count_once_where_they_overlap_and_each_where_they_do_not():

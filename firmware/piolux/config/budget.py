@@ -19,19 +19,21 @@ if TYPE_CHECKING:
 _INTERPRETER_IN_RAM = 12_288  # What MicroPython takes from the heap from 1.29 on, by its source.
 
 # Code, with every command and effect that stays once it has been used.
-_CORE = 74_000
+_CORE = 73_000
 _FADE_CODE, _STREAM_CODE, _PLAYER_CODE, _ROUTE_CODE, _MAP_CODE = 1500, 8300, 4000, 2000, 2000
-_LINK, _NETWORK_INPUT, _ARTNET, _WEB, _SCHEDULE, _SECOND_PORT = 6000, 11_000, 2300, 20_000, 4500, 11_000
+_LINK, _NETWORK_INPUT, _ARTNET, _WEB, _SCHEDULE, _SECOND_PORT = 6000, 11_000, 2300, 23_500, 4500, 11_000
 _DMX_INPUT, _TRANSCODER = 10_000, 15_000
 _NAME_POOL = 3900  # MicroPython takes this when it passes 620 names, which any optional part brings about.
 # Left free: for a command's words and reply, open files, palettes, and code that is loaded for a moment.
 _WORKING = 12_000
+_ONE_PIECE = 8000  # Of those. It is held during the start, so that nothing lasting lands in it.
 
 # Objects.
 _OUTPUT, _SECTION, _SHADE_JOB, _OWN_LIMIT, _BANK, _GAMMA_TABLE = 550, 150, 40, 260, 1300, 2048
 _SEGMENT, _PART, _LAYER, _PIECE, _PLACED_PIECE, _ROUTE_STEP = 200, 40, 400, 56, 104, 36
 _ENTRY = 48  # A name, command or step, apart from its text.
 _SEQUENCE_PAGE, _UNIVERSE = 1024, 16
+_PALETTE_TABLE, _SECOND_PORT_RING, _LARGE = 1032, 8192, 1000
 _STREAM_SPARE = 4  # Senders round a frame up to whole pixels.
 
 _ADVICE = {
@@ -69,8 +71,8 @@ class Budget:
             ("the second USB port", _SECOND_PORT + _STREAM_CODE if config.stream_port else 0),
         ]
         self.needed = sum([size for _, size in self.parts])
-        optional = config.network or config.dmx_in or config.schedule or config.stream_port
-        self.available = self.heap - _CORE - _WORKING - (_NAME_POOL if optional else 0)
+        self._has_optional_parts = bool(config.network or config.dmx_in or config.schedule or config.stream_port)
+        self.available = self.heap - _CORE - _WORKING - (_NAME_POOL if self._has_optional_parts else 0)
         if self.needed > self.available:
             raise config.origin.error("", self._refusal(board["title"], version))
         # The widest sequence should have a buffer of its own, but not at the cost of cross-fades or streams.
@@ -78,6 +80,28 @@ class Budget:
         if len(widths) > 1:
             widths = [min(widths, key=lambda width: self._share_out(width, sequences, pictures))]
         self._share_out(widths[0], sequences, pictures)
+
+    def is_tight(self) -> bool:
+        """Whether the start fills the heap so far that it must pack what lasts, which takes time."""
+        unclaimed = self.available - self.needed - sum([size for size, jobs in self.rooms if jobs != ("frames",)])
+        return self._has_optional_parts or unclaimed < _WORKING
+
+    def large_buffers(self, banks: "list[Framing]") -> list[tuple[int, str]]:
+        """The bytes and array type of each buffer that might find no room in a heap that is in pieces."""
+        config = self._config
+        found = [(size, "B") for size, _ in self.rooms] + _drawing(config)
+        for bank in banks:
+            found += [(4 * bank.words + 4, "B")] * 2 + [(bank.staging, "B")]
+        if ("frames",) not in [jobs for _, jobs in self.rooms]:
+            found += [(spec.frame_bytes(), "H" if spec.bits > 8 else "B") for spec in config.outputs]
+        found += [(6 * zone.pixels, "H") for zone in config.segments if zone.cells] * (1 + self.fades)
+        if config.dmx_in:
+            found += [(2 * config.dmx_in.spec.pairs, "H"), (config.dmx_in.spec.size, "B")]
+        if config.network and config.network.protocols:
+            found += [(config.network.size, "B"), (config.network.size + _UNIVERSE * config.network.universes, "B")]
+        found += [(_SECOND_PORT_RING, "B")] * config.stream_port
+        found.append((_ONE_PIECE, "b"))
+        return sorted([buffer for buffer in found if buffer[0] >= _LARGE], reverse=True)
 
     def _refusal(self, title: str, version: "Sequence[Any]") -> str:
         parts = sorted([part for part in self.parts if part[1]], key=lambda part: -part[1])
@@ -105,10 +129,14 @@ class Budget:
         short = self._grant_stream(frames if self.fades else 0)
 
         kept = min(frames, self.left // 2)  # The other half is for the user's own effects.
-        self.rooms.append((max(kept, 4), ("kept",)))
-        self.left -= kept
+        if kept >= min([spec.frame_bytes() for spec in self._config.outputs]):
+            self.rooms.append((kept, ("kept",)))
+            self.left -= kept
+        else:
+            kept = 0
         if kept < frames:
-            self.notes.append("there is RAM to keep %d channels that were `set` by hand under live input" % kept)
+            outputs = "all outputs" if kept else "any output"
+            self.notes.append("there is no RAM to keep the pixels `set` by hand on %s under live input" % outputs)
         self.rooms.sort(reverse=True)
         return 3 * unplayable + (not self.fades) + short
 
@@ -132,8 +160,7 @@ class Budget:
         missing = [other for other in sequences if other > self.sequence_bytes]
         missing += [other for other in pictures if other > self.picture_bytes]
         if missing:
-            most = max(0, self.available - self.needed - player)
-            self.notes.insert(0, "there is no RAM for sequences of more than %d channels" % most)
+            self.notes.insert(0, "there is no RAM for sequences" + _beyond(self.available - self.needed - player))
         return len(missing)
 
     def _grant_stream(self, fade: int) -> bool:
@@ -144,7 +171,7 @@ class Budget:
             stream = min(wanted, fade + self.left)
         self.stream_bytes = max(0, stream - _STREAM_SPARE)
         if stream < wanted:
-            self.notes.append("there is no RAM for USB streams of more than %d channels" % self.stream_bytes)
+            self.notes.append("there is no RAM for USB streams" + _beyond(self.stream_bytes))
         if fade and stream and self.left < stream + 2 * fade + _WORKING:
             self.left -= max(0, stream - fade)
             self.rooms.append((max(fade, stream), ("fade", "stream")))
@@ -154,17 +181,25 @@ class Budget:
         return stream < wanted
 
 
-def _scratch(config: "Config") -> int:
-    return 2 * max([min(MAX_PIECE, spec.pixels) * spec.colours for spec in config.outputs])
+def _beyond(channels: int) -> str:
+    return " of more than %d channels" % channels if channels > 0 else ""
+
+
+def _drawing(config: "Config") -> list[tuple[int, str]]:
+    """The scratch buffer, the effects' planes and palette, and the gamma tables, as bytes and array type."""
+    specs = config.outputs
+    longest = min(MAX_PIECE, max([zone.width for zone in config.segments] + [spec.pixels for spec in specs]))
+    found = [(2 * max([min(MAX_PIECE, spec.pixels) * spec.colours for spec in specs]), "H"), (_PALETTE_TABLE, "i")]
+    found += [(2 * longest, "H")] * 2
+    if config.segments or any([spec.colours != 3 for spec in specs]):
+        found.append((6 * longest, "H"))
+    return found + [(_GAMMA_TABLE, "i")] * len({spec.raw and config.gamma != 1 for spec in specs})
 
 
 def _pixels(config: "Config", banks: "list[Framing]") -> int:
     specs = config.outputs
     size = sum([8 * bank.words + bank.staging + _BANK for bank in banks]) + sum([_output(spec) for spec in specs])
-    size += _GAMMA_TABLE * len({spec.raw and config.gamma != 1 for spec in specs})
-    placed = config.segments or any([spec.colours != 3 for spec in specs])
-    longest = max([zone.width for zone in config.segments] + [spec.pixels for spec in specs])
-    return size + _scratch(config) + (10 if placed else 4) * min(MAX_PIECE, longest) + sum(_output_layers(config))
+    return size + sum([size for size, _ in _drawing(config)]) + sum(_output_layers(config))
 
 
 def _output(spec: "Spec") -> int:

@@ -10,8 +10,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-__all__ = ("addressof", "halves", "job", "octets", "words")
+__all__ = ("addressof", "halves", "job", "octets", "set_aside", "words")
 _RAM = 0x20000000
+_waiting: dict[tuple[int, str], list[array]] = {}
 
 
 def job(values: "Sequence[int]") -> array:
@@ -19,7 +20,16 @@ def job(values: "Sequence[int]") -> array:
     return array("i", values)
 
 
+def set_aside(buffers: list[tuple[int, str]]) -> None:
+    """Take buffers of these bytes and types now, while the heap is in one piece. The functions below hand them out."""
+    _waiting.clear()
+    for size, code, buffer in [(size, code, _zeros(code, size)) for size, code in buffers]:
+        _waiting.setdefault((size, code), []).append(buffer)
+
+
 def _zeros(code: str, size: int) -> array:
+    if _waiting.get((size, code)):
+        return _waiting[size, code].pop()
     # An array copies raw bytes quickly, and those that RAM starts with take no room. `bytes(size)` would.
     buffer = array(code, bytearray_at(_RAM, size))
     clear(buffer, job((0, size)))
