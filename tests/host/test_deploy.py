@@ -179,7 +179,11 @@ def test_it_replaces_firmware_that_has_a_file_for_each_module(image, tmp_path, c
     config = tmp_path / "config.toml"
     config.write_text(CONFIG.format('"effect all rainbow"', 10))
     site = bundle.config_files(installation.load(config))
-    board = board_with(image, bundle.unlinked_firmware_files() | site)
+    newer_parts = ("/web/", "/schedule/", "/network/")
+    old = {
+        path: data for path, data in bundle.unlinked_firmware_files().items() if not any(map(path.count, newer_parts))
+    }
+    board = board_with(image, old | site)
     board.wait_for_console()
     with plugged(board) as port:
         assert main(["deploy", str(config), *port]) == 0
