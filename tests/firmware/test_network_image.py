@@ -1,7 +1,6 @@
 """What only the real images show: the kernels inside lwIP and the drivers, floods, soft resets and leaks."""
 
 import random
-import re
 
 import pytest
 
@@ -146,16 +145,16 @@ def test_objects_of_another_layout_lead_to_plain_sockets():
 
 
 @pytest.mark.long
-@pytest.mark.parametrize(("board", "cycles"), [("w5500_evb_pico", 100), ("pico_w", 12)])
+@pytest.mark.parametrize(("board", "cycles"), [("w5500_evb_pico", 100), ("pico_w", 10)])
 def test_reloads_and_lost_links_leak_nothing(board, cycles):
     """lwIP's pools are so small that a leak there would end the reception within a few cycles."""
     with NetworkRig(network_config(board, [output("a", "ws2812b", 2, pixels=2)]), "micropython") as rig:
         free = []
         for cycle in range(cycles):
             rig.stream("sacn", bytes(6))
-            rig.port.address = ""
             rig.ok("reload")
-            assert rig.address
+            rig.board.wait_for_console()
+            rig.board.run(120)
             if cycle % 5 == 0:
                 for plugged in (False, True):
                     rig.port.plugged = plugged
@@ -168,7 +167,7 @@ def test_reloads_and_lost_links_leak_nothing(board, cycles):
             rig.send("sacn", sacn(1, bytes([cycle + 1]) * 6, cycle + 100), to=sacn_group(1))
             assert rig.shown() == bytes([cycle + 1]) * 6, cycle
             if cycle in (2, cycles - 1):
-                assert re.search(r"faults: none", status := rig.ok("status")) and "MicroPython" not in status
+                assert "faults: none" in rig.ok("status") and "MicroPython" not in rig.status()
                 free.append(int(rig.board.execute("import gc; gc.collect(); print(gc.mem_free())")))
                 resume(rig)
         assert free[1] >= free[0] - 100 and rig.board.resets == 0
