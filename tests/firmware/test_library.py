@@ -150,6 +150,13 @@ def test_gamma_brightness_and_balance(board, chip, tolerance):
     assert lit(board, chip, f"s.fill({pixels[0]})", "gamma=2.2", pin=2, pixels=1) == pixels[:1]
 
 
+@pytest.mark.parametrize("chip, percent", [("sk6812", 0.3), ("sk6812", 37), ("sk6812", 99.9), ("ucs8904", 25)])
+def test_brightness_alone(board, chip, percent):
+    pixels = [[2 ** CHIPS[chip].bits - 1] * 4, *noise(7, 4, CHIPS[chip].bits)]
+    shown = lit(board, chip, f"s[:] = {pixels}", f"brightness={percent}", pin=2, pixels=8)
+    assert np.abs(shown - np.array(pixels) * percent / 100).max() <= 0.52
+
+
 def test_dithering_gives_levels_between_the_steps(board):
     code = "s.fill((1, 255, 0))\nfor _ in range(16): s.write()"
     shown = np.array(frames(board, "ws2811", code, "brightness=25, dither=True", pin=2, pixels=4))

@@ -44,24 +44,24 @@ class Pixels:
 
     def __setitem__(self, index: "Any", value: "Any") -> None:
         frame = self._rgb_frame
-        if frame is None:
-            self._set(index, value)
-        else:
+        if frame is not None:
             try:
                 at = 3 * index
-                if isinstance(value, int):
-                    red, green, blue = value >> 16, value >> 8 & 255, value & 255
+                if value.__class__ is int:
+                    red = value >> 16  # Three statements, since CircuitPython would allocate a tuple for one.
+                    green = value >> 8 & 255
+                    blue = value & 255
                 else:
                     red, green, blue = value
-                if (red | green | blue) >> 8:
-                    raise ValueError
-                frame[at] = red
-                frame[at + 1] = green
-                frame[at + 2] = blue
+                if not (red | green | blue) >> 8:
+                    frame[at] = red
+                    frame[at + 1] = green
+                    frame[at + 2] = blue
+                    if not self.auto_write:  # With it, the long way costs little beside the wire.
+                        return
             except (TypeError, ValueError, IndexError):  # A slice, or a mistake that needs its message.
-                frame = None
-            if frame is None:
-                self._set(index, value)
+                pass
+        self._set(index, value)
         if self.auto_write:
             self.write()
 
@@ -145,8 +145,10 @@ def _rgb_bytes(values: "Sequence[Any]") -> "bytearray | None":
     row, at = bytearray(3 * len(values)), 0
     try:
         for value in values:
-            if isinstance(value, int):
-                red, green, blue = value >> 16, value >> 8 & 255, value & 255
+            if value.__class__ is int:
+                red = value >> 16
+                green = value >> 8 & 255
+                blue = value & 255
             else:
                 red, green, blue = value
             if (red | green | blue) >> 8:

@@ -115,5 +115,6 @@ def driver(name: str) -> type:
     if name not in _classes:
         if name.lower() not in CHIPS:
             raise AttributeError(text.unknown("chip", name, CHIPS))
-        _classes[name] = type(name, (Strip,), {"chip": name.lower()})
+        # A method is found sooner in the class itself than in a base.
+        _classes[name] = type(name, (Strip,), {"chip": name.lower(), "__setitem__": Strip.__setitem__})
     return _classes[name]

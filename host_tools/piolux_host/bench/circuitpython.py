@@ -9,7 +9,7 @@ from piolux_host.bundling import library
 from piolux_host.emulation.circuitpython import CircuitPythonBoard, adafruit_files
 from piolux_host.models.report import Frame
 
-_PIXELS, _OUTPUTS, _FRAMES = 500, 8, 12
+_PIXELS, _BITS, _OUTPUTS, _FRAMES = 500, 24, 8, 12
 _MOST_RATIO = 1.5
 _PATIENCE_MS = 60_000
 
@@ -51,10 +51,10 @@ def _frames_on(board: CircuitPythonBoard, pin: int, code: str) -> list[Frame]:
     board.wires.clear()
     board.execute(code, _PATIENCE_MS)
     board.run(40)
-    report = models.decode("ws2812b", {"data": board.wires.trace(pin)}, pixels=_PIXELS)
-    frames = new_frames(report)
-    if len(frames) != _FRAMES - 1:
-        raise RuntimeError(f"{len(frames) + 1} different frames came of {_FRAMES}")
+    trace = board.wires.trace(pin)
+    frames = new_frames(models.decode("ws2812b", {"data": trace}, pixels=_PIXELS))
+    if (len(frames) + 1, len(trace.rising_ns)) != (_FRAMES, _FRAMES * _PIXELS * _BITS):
+        raise RuntimeError(f"{_FRAMES} frames came as {len(frames) + 1} different ones, of {len(trace.rising_ns)} bits")
     return frames
 
 

@@ -4,7 +4,7 @@ import bitops
 from ulab import numpy as np
 
 from piolux.chips.framing.base import PULL_THRESHOLD
-from piolux.drivers.circuitpython.packing import copies, octets
+from piolux.drivers.circuitpython.packing import copies, copy, octets
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ class ChainPacker:
 
     def pack(self, back: int) -> None:
         for target, source in self._copies:
-            target[:] = source
+            copy(target, source)
         bits, planes = self._spec.bits, octets(self._planes)
         for from_top in range(bits):
             if from_top % 8 == 0:

@@ -1,4 +1,4 @@
-"""What is changed in rp2040py's sources. Each edit turns a Python call or look-up on a hot path into C."""
+"""What is changed in rp2040py's sources. Nearly every edit turns a Python call or look-up on a hot path into C."""
 
 import re
 from pathlib import Path
@@ -67,6 +67,8 @@ _EDITS = {
         (r"self\.pio\.check_interrupts\(\)", rf"if {_PIO_INTERRUPTS}: \g<0>"),
         (r"(self\.\wx_fifo)\.full\b", r"(\1._used == len(\1.buffer))"),
         (r"(self\.\wx_fifo)\.empty\b", r"(\1._used == 0)"),
+        # A correction: `pull ifempty` and `push iffull` do not depend on autopull and autopush. NeoPxl8 uses the first.
+        (r"^ +and self\.shift_ctrl & SHIFTCTRL_AUTOPU(LL|SH)\n", ""),
     ],
     f"{_MACHINE}.pxd": [
         (r"^cdef class ", "from rp2040py.native._pio cimport RPPIO\nfrom rp2040py.utils.fifo cimport FIFO\n\\g<0>"),
