@@ -31,7 +31,7 @@ def image() -> bytes:
 
 def adafruit_files(*names: str) -> dict[str, bytes]:
     """The source of Adafruit's libraries as pip installed them, by their paths on a board."""
-    files = {}
+    files: dict[str, bytes] = {}
     for package in (f"adafruit-circuitpython-{name}" for name in names):
         try:
             paths = importlib.metadata.files(package) or []

@@ -11,8 +11,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from piolux.chips.spec import Spec
-    from piolux.drivers.circuitpython.packing import copy, octets
-from piolux.engine.colour import Colour
+    from piolux.engine.colour import Colour
 
 # Dither thresholds in bit-reversed order, so any 2, 4 or 8 frames in a row are near the mean too.
 _THRESHOLDS = (0, 8, 4, 12, 2, 10, 6, 14, 1, 9, 5, 13, 3, 11, 7, 15)
