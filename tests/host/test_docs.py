@@ -34,7 +34,8 @@ pixels = 20
 """
 TILES = '[[output]]\nname = "tiles"\nchip = "ws2812b"\npin = 4\npixels = 1024\n'
 SIGN = OUTPUTS + TILES + '[[segment]]\nname = "sign"\nparts = ["tiles"]\nwidth = 128\n'
-NEED_A_BOARD_OR_STAY = ("flash", "deploy", "console", "ui", "check", "library", "fetch", "image")
+# These need a board, a capture or a download, or run until Ctrl-C.
+ONLY_PARSED = ("flash", "deploy", "console", "ui", "check", "library", "fetch", "image")
 
 
 def blocks(page, language):
@@ -85,7 +86,7 @@ def readers_folder(tmp_path, monkeypatch):
 def test_piolux_commands(readers_folder, monkeypatch, boot, words):
     """A command that needs a board is only parsed, and what it would type goes to an emulated one."""
     name = words[0]
-    if name in NEED_A_BOARD_OR_STAY or (name == "commission" and not {"plan", "--dry-run"} & set(words)):
+    if name in ONLY_PARSED or (name == "commission" and not {"plan", "--dry-run"} & set(words)):
         monkeypatch.setattr(f"{commands.__name__}.{name}.run", lambda args: 0)
     if name == "init":
         Path("piolux.toml").unlink()
