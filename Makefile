@@ -36,4 +36,5 @@ $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	$(BIN)/python -c 'import piolux_host.emulation.chip'  # Builds the emulator.
+	$(BIN)/python -c 'from piolux_host.bundling import linker; linker.firmware()'
 	touch $@

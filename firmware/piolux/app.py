@@ -9,7 +9,7 @@ from piolux import modules
 from piolux.control.commands import COMMANDS, Commands
 from piolux.control.console import Console
 from piolux.engine.loop import Engine
-from piolux.hw import claims, system
+from piolux.hw import claims, heap, system
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -39,7 +39,7 @@ class App:
             modules.load("piolux.assembly", "assemble")(engine, commands, self.console)
         finally:
             modules.unload_setup()
-        gc.collect()
+        heap.collect()
         engine.resume()
 
     def run(self) -> None:

@@ -9,7 +9,7 @@ import sys
 
 from piolux import storage, text
 from piolux.control.fault_led import FaultLed
-from piolux.hw import system
+from piolux.hw import heap, system
 from piolux.modules import load, unload, unload_setup
 
 TYPE_CHECKING = False
@@ -71,13 +71,17 @@ class _Assembly:
             self._plan()
             if self._is_tight:  # Again, with early collections, so that the records lie low in the heap.
                 del self._config, self._framings, self._room_sizes, self._notes, self._large_buffers, self._blocks
+                _unload_validator()
+                unload_setup()
                 gc.threshold(_TIGHT_GARBAGE_BYTES)
+                gc.collect()
                 self._plan()
         finally:
             _unload_validator()
         gc.collect()
 
     def _plan(self) -> None:
+        from piolux.config.budget import ONE_PIECE
         from piolux.config.plan import Plan, check_micropython, clock_mhz
         from piolux.config.validator import validate
 
@@ -93,6 +97,7 @@ class _Assembly:
         gc.collect()
         sequences, pictures = _sequence_widths()
         plan = Plan(config, board, system.clock_hz(1_000_000 * mhz), sequences, version, pictures)
+        self._top_bytes = ONE_PIECE
         self._framings, self._blocks = plan.banks, plan.blocks
         self._room_sizes, self._notes = plan.budget.rooms, plan.budget.notes
         self._large_buffers, self._is_tight = plan.budget.large_buffers(plan.banks), plan.budget.is_tight()
@@ -136,6 +141,7 @@ class _Assembly:
         if config.web:
             open_server = load("piolux.control.web.server", "open_server")
             engine.tasks.append(open_server(config.web, link, director, engine, self._commands.execute))
+        self._top = None
         return director
 
     def _rooms(self) -> "dict[str, Room]":
@@ -143,6 +149,7 @@ class _Assembly:
         from piolux.show.room import Room
 
         set_aside(self._large_buffers)
+        self._top = heap.hold_top(self._top_bytes) if self._is_tight else None
         rooms = {}
         for size, jobs in self._room_sizes:
             room = Room(size)

@@ -244,7 +244,7 @@ def test_an_effect_that_interns_past_1260_names_leaves_the_rest_working(boot, im
 def use_everything(rig, budget, steps, seed=1):
     """Commands, streams and a sequence in a seeded order. Each must succeed."""
     chance, config = random.Random(seed), rig.installation.config
-    zones = [spec.name for spec in config.outputs] + [zone.name for zone in config.segments]
+    zones = [spec.name for spec in config.outputs[: budget.effects]] + [zone.name for zone in config.segments]
     fade = "0.05" if budget.fades else "0"
 
     def effects_everywhere():
@@ -289,7 +289,7 @@ def survives_a_power_cycle(rig):
 def all_features(site):
     width = site.config.input_bytes([])
     budget = Plan(site.config, site.board.facts, site.plan.hz, [width]).budget
-    return budget.fades and budget.sequence_bytes >= width and "USB" not in str(budget.notes)
+    return budget.fades and budget.sequence_bytes >= width and not re.search("USB|so little", str(budget.notes))
 
 
 @pytest.mark.long
@@ -323,3 +323,13 @@ def test_16_x_500_stays_whole_through_a_long_mix_of_everything(boot, image):
     config = strips("ws2812b", 16)(500) | {"stream": {"timeout": 0.05}}
     rig = boot(config, "micropython", stored(x=encode([[7] * 24_000])))
     use_everything(rig, budget_of(config, [24_000]), 60, seed=2)
+
+
+@pytest.mark.long
+def test_a_pico_w_has_room_for_16_universes_the_web_page_and_cross_fades(boot):
+    network = {"board": "pico_w", "network": {"ssid": "porch", "password": "12345678"}, "web": {}}
+    config = strips("ws2812b", 8)(340) | network
+    if not installation.check(config).board.local_image():
+        pytest.skip("the Pico W's image is not in the image cache")
+    assert budget_of(config).fades
+    use_everything(boot(config, "micropython"), budget_of(config), 10)

@@ -21,16 +21,20 @@ _INTERPRETER_IN_RAM = 12_288  # What MicroPython takes from the heap from 1.29 o
 # Code, with every command and effect that stays once it has been used.
 _CORE = 73_000
 _FADE_CODE, _STREAM_CODE, _PLAYER_CODE, _ROUTE_CODE, _MAP_CODE = 1500, 8300, 4000, 2000, 2000
-_LINK, _NETWORK_INPUT, _ARTNET, _WEB, _SCHEDULE, _SECOND_PORT = 6000, 11_000, 2300, 23_500, 4500, 11_000
+_LINK, _NETWORK_INPUT, _ARTNET, _WEB, _SCHEDULE, _SECOND_PORT = 5000, 9000, 2300, 22_000, 4500, 11_000
 _DMX_INPUT, _TRANSCODER = 10_000, 15_000
-_NAME_POOL = 3900  # MicroPython takes this when it passes 620 names, which any optional part brings about.
+_NAME_POOL = (
+    3900  # MicroPython takes this when it passes 620 names, as optional parts make it. The network's figures have it.
+)
 # Left free: for a command's words and reply, open files, palettes, and code that is loaded for a moment.
-_WORKING = 12_000
-_ONE_PIECE = 8000  # Of those. It is held during the start, so that nothing lasting lands in it.
+_WORKING = 16_000
+ONE_PIECE = 10_000  # Of those. It is held during the start, so that nothing lasting lands in it.
+_MOST_GAPS = 8000  # Once buffers fill over half of the heap, more of the rest lies in gaps too small to use.
 
 # Objects.
 _OUTPUT, _SECTION, _SHADE_JOB, _OWN_LIMIT, _BANK, _GAMMA_TABLE = 550, 150, 40, 260, 1300, 2048
-_SEGMENT, _PART, _LAYER, _PIECE, _PLACED_PIECE, _ROUTE_STEP = 200, 40, 400, 56, 104, 36
+_SEGMENT, _PART, _LAYER, _PIECE, _PLACED_PIECE, _ROUTE_STEP = 200, 40, 120, 56, 104, 36
+_EFFECT = 560  # With its row and palette.
 _ENTRY = 48  # A name, command or step, apart from its text.
 _SEQUENCE_PAGE, _UNIVERSE = 1024, 16
 _PALETTE_TABLE, _SECOND_PORT_RING, _LARGE = 1032, 8192, 1000
@@ -72,7 +76,11 @@ class Budget:
         ]
         self.needed = sum([size for _, size in self.parts])
         self._has_optional_parts = bool(config.network or config.dmx_in or config.schedule or config.stream_port)
-        self.available = self.heap - _CORE - _WORKING - (_NAME_POOL if self._has_optional_parts else 0)
+        self.available = (
+            self.heap - _CORE - _WORKING - (_NAME_POOL if self._has_optional_parts and not config.network else 0)
+        )
+        self._gaps = min(_MOST_GAPS, max(0, self.needed - self.heap // 2) // 2)
+        self.available -= self._gaps
         if self.needed > self.available:
             raise config.origin.error("", self._refusal(board["title"], version))
         # The widest sequence should have a buffer of its own, but not at the cost of cross-fades or streams.
@@ -84,7 +92,7 @@ class Budget:
     def is_tight(self) -> bool:
         """Whether the start fills the heap so far that it must pack what lasts, which takes time."""
         unclaimed = self.available - self.needed - sum([size for size, jobs in self.rooms if jobs != ("frames",)])
-        return self._has_optional_parts or unclaimed < _WORKING
+        return self._has_optional_parts or self.sequence_bytes > 0 or unclaimed < ONE_PIECE
 
     def large_buffers(self, banks: "list[Framing]") -> list[tuple[int, str]]:
         """The bytes and array type of each buffer that might find no room in a heap that is in pieces."""
@@ -100,7 +108,6 @@ class Budget:
         if config.network and config.network.protocols:
             found += [(config.network.size, "B"), (config.network.size + _UNIVERSE * config.network.universes, "B")]
         found += [(_SECOND_PORT_RING, "B")] * config.stream_port
-        found.append((_ONE_PIECE, "b"))
         return sorted([buffer for buffer in found if buffer[0] >= _LARGE], reverse=True)
 
     def _refusal(self, title: str, version: "Sequence[Any]") -> str:
@@ -121,12 +128,26 @@ class Budget:
         self.left = self.available - self.needed
         self.rooms: list[tuple[int, tuple[str, ...]]] = []
         self.notes: list[str] = []
+        # A show that was stored must play, even if that leaves less to spare.
+        borrowed = self._gaps + _WORKING - ONE_PIECE
+        self.left += borrowed
         unplayable = self._grant_sequences(width, sequences, pictures)
+        self.left -= borrowed
+        squeezed = self.left < -self._gaps
+        if squeezed:
+            self.notes.append("a sequence leaves so little RAM that effects and presets may find none")
+        self.left = max(0, self.left)
         frames = sum([spec.frame_bytes(aligned=True) for spec in self._config.outputs])
         self.fades = self._grant(_FADE_CODE + frames + _fading(self._config))
         if not self.fades:
             self.notes.append("there is no RAM for cross-fades, so presets cut in")
         short = self._grant_stream(frames if self.fades else 0)
+
+        self.effects = MAX_FADING_ROWS
+        while self.effects < len(self._config.outputs) and self._grant(_EFFECT):
+            self.effects += 1
+        if self.effects < len(self._config.outputs):
+            self.notes.append("more than %d separate effects at once may find no RAM" % self.effects)
 
         kept = min(frames, self.left // 2)  # The other half is for the user's own effects.
         if kept >= min([spec.frame_bytes() for spec in self._config.outputs]):
@@ -138,7 +159,7 @@ class Budget:
             outputs = "all outputs" if kept else "any output"
             self.notes.append("there is no RAM to keep the pixels `set` by hand on %s under live input" % outputs)
         self.rooms.sort(reverse=True)
-        return 3 * unplayable + (not self.fades) + short
+        return 4 * unplayable + squeezed + (not self.fades) + short
 
     def _grant_sequences(self, width: int, sequences: "Sequence[int]", pictures: "Sequence[int]") -> int:
         """A buffer of that `width`. Returns how many sequences and pictures cannot play.
@@ -148,6 +169,7 @@ class Budget:
         specs = self._config.outputs
         self.sequence_bytes = self.picture_bytes = 0
         player = _PLAYER_CODE + _SEQUENCE_PAGE + _routes(self._config, _dearest_route(self._config))
+        most = self.left - player
         if (sequences or pictures) and self._grant(player + width):
             self.sequence_bytes = self.picture_bytes = width
             self.rooms.append((_SEQUENCE_PAGE + width, ("sequence",)))
@@ -160,7 +182,7 @@ class Budget:
         missing = [other for other in sequences if other > self.sequence_bytes]
         missing += [other for other in pictures if other > self.picture_bytes]
         if missing:
-            self.notes.insert(0, "there is no RAM for sequences" + _beyond(self.available - self.needed - player))
+            self.notes.insert(0, "there is no RAM for sequences" + _beyond(most))
         return len(missing)
 
     def _grant_stream(self, fade: int) -> bool:
@@ -199,7 +221,7 @@ def _drawing(config: "Config") -> list[tuple[int, str]]:
 def _pixels(config: "Config", banks: "list[Framing]") -> int:
     specs = config.outputs
     size = sum([8 * bank.words + bank.staging + _BANK for bank in banks]) + sum([_output(spec) for spec in specs])
-    return size + sum([size for size, _ in _drawing(config)]) + sum(_output_layers(config))
+    return size + sum([size for size, _ in _drawing(config)]) + sum(_output_layers(config)) + _effects(config)
 
 
 def _output(spec: "Spec") -> int:
@@ -209,12 +231,17 @@ def _output(spec: "Spec") -> int:
 
 
 def _output_layers(config: "Config") -> list[int]:
-    """An effect of its own on each output."""
+    """What each output takes to show an effect, the effect itself aside."""
     sizes = []
     for spec in config.outputs:
         pieces = spec.pixels // (spec.width or spec.pixels) + spec.pixels // MAX_PIECE
         sizes.append(_LAYER + pieces * (_PIECE if spec.colours == 3 else _PLACED_PIECE))
     return sizes
+
+
+def _effects(config: "Config") -> int:
+    """As many as can fade out together. More get what is left over."""
+    return _EFFECT * min(MAX_FADING_ROWS, len(config.outputs))
 
 
 def _stretches(zone: "Zone") -> int:
@@ -228,7 +255,7 @@ def _segment_layers(config: "Config") -> int:
     dearest: dict[str, float] = {}
     total = 0
     for zone in config.segments:
-        size = _LAYER + _stretches(zone) * _PLACED_PIECE
+        size = _LAYER + _EFFECT + _stretches(zone) * _PLACED_PIECE
         total += size
         for run in zone.runs:
             dearest[run[0]] = max(dearest.get(run[0], 0), size / sum([part[2] for part in zone.runs]))
@@ -246,7 +273,8 @@ def _segments(config: "Config") -> int:
 
 def _fading(config: "Config") -> int:
     """The effects that fade out, beside those that fade in."""
-    return sum(sorted(_output_layers(config))[-MAX_FADING_ROWS:]) + _segment_layers(config) + _pictures(config)
+    outputs = sum(sorted(_output_layers(config))[-MAX_FADING_ROWS:]) + _effects(config)
+    return outputs + _segment_layers(config) + _pictures(config)
 
 
 def _routes(config: "Config", names: list[str]) -> int:

@@ -1,7 +1,5 @@
 """Users' own effects: a file in /effects with `draw(row, fx)`, or with the simpler `pixel(x, y, t)`."""
 
-import gc
-
 from micropython import heap_lock, heap_unlock
 
 from piolux.effects.row import TURN
@@ -18,7 +16,6 @@ _BOM = b"\xef\xbb\xbf"
 
 def read(path: str, feed_watchdog: "Callable[[], object]") -> "tuple[Callable[..., None], str, int]":
     """The file's drawing function, default palette and default size."""
-    gc.collect()  # The names in the file stay for good. Among garbage, they would break up the free heap.
     names: "dict[str, Any]" = {"TURN": TURN}
     try:
         with open(path, "rb") as file:

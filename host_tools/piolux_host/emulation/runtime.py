@@ -48,7 +48,11 @@ class Runtime:
         self._modules: dict[str, Any] = {
             "array": SimpleNamespace(array=self.ram.array),
             "gc": SimpleNamespace(
-                collect=lambda: gc.collect(1), mem_free=self.ram.free_bytes, threshold=lambda size=None: -1
+                collect=lambda: gc.collect(1),
+                mem_free=self.ram.free_bytes,
+                threshold=lambda size=None: -1,
+                disable=int,
+                enable=int,
             ),
             "io": SimpleNamespace(IOBase=object, StringIO=lambda room: io.StringIO()),
             "machine": stand_ins.machine_module(chip, mem32, self._call, flash_id),

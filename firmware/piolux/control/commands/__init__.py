@@ -4,6 +4,7 @@ A command checks all its words before it changes anything, and raises ValueError
 """
 
 from piolux import text
+from piolux.hw.heap import tidy
 from piolux.modules import load, unload
 
 TYPE_CHECKING = False
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
     from piolux.show.director import Director
 
 _MANY = 1 << 16
+_LEAVE_NOTHING = ("info", "light", "save", "help", "json_state")  # Of these, only `effect` makes what lasts.
 _WITHOUT_OUTPUTS = ("status", "help", "reload")
 
 # Name: module, least and most words. commands/help.py describes each.
@@ -32,7 +34,7 @@ COMMANDS = {
     "live": ("scenes", 0, 0),
     "save": ("save", 0, 0),
     "time": ("clock", 0, 2),
-    "json": ("json_state", 1, 2),
+    "json": ("json_state", 1, _MANY),
     "commission": ("commission", 2, 16),
     "reload": ("info", 0, 0),
 }
@@ -70,6 +72,8 @@ class Commands:
             raise ValueError("too %s words; write: %s" % ("few" if len(words) < least else "many", usage(name)))
         if not self.director and name not in _WITHOUT_OUTPUTS:
             raise ValueError("no output is running: " + self._engine.faults[0])
+        if module not in _LEAVE_NOTHING or name == "effect":
+            tidy()
         if name == "effect":  # A sign's text keeps its runs of spaces.
             words = [words[0]] + line.split(None, 2)[2].rstrip().replace("\t", " ").split(" ")
         return load("piolux.control.commands." + module, "do_" + name)(self.director, self._engine, words) or ""

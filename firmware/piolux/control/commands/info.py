@@ -1,11 +1,10 @@
 """status and reload, which work even when no output does."""
 
-import gc
 import io
 
 from piolux import __version__
 from piolux.engine.colour import FULL
-from piolux.hw import system
+from piolux.hw import heap, system
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,8 +18,7 @@ _LINE_BYTES = 60
 
 def do_status(director: "Director | None", engine: "Engine", words: list[str]) -> str:
     """Written piece by piece into one buffer: in a full heap, each new string is a slow search for room."""
-    gc.collect()
-    free_kb = gc.mem_free() // 1024
+    free_kb = heap.collect() // 1024
     text = io.StringIO(_LINE_BYTES * (5 + len(engine.outputs) + 2 * len(engine.banks)))  # type: ignore[arg-type]
     text.write("piolux %s, up %d s, %d KB free" % (__version__, engine.seconds, free_kb))
     if director:

@@ -1,0 +1,47 @@
+"""Keeps the top of the heap in one piece, for the open files and replies of a show that has run for years.
+
+MicroPython puts each object in the lowest gap that fits, and never moves it. So the top stays free for as long as
+garbage is collected before it reaches that far.
+"""
+
+import gc
+
+_GARBAGE_SHARE = 8  # Garbage may take up to one part in this many of the free heap.
+_PROBE_STEP, _HEADERS = 1024, 64
+_least_free = [1 << 29]
+
+
+def tidy() -> None:
+    """Call before making objects that last."""
+    if gc.mem_free() < _least_free[0]:
+        collect()
+
+
+def collect() -> int:
+    """Returns the free bytes."""
+    gc.collect()
+    free = gc.mem_free()
+    _least_free[0] = free - free // _GARBAGE_SHARE
+    return free
+
+
+def hold_top(size: int) -> object:
+    """Take up to that many bytes at the end of the largest gap. Nothing lands there until the result is dropped."""
+    gap = collect()
+    gc.disable()  # Or each try that fails would collect.
+    try:
+        while gap > 0 and not _fits(gap):
+            gap -= _PROBE_STEP
+    finally:
+        gc.enable()
+    gc.collect()
+    size = max(0, min(size, gap - _PROBE_STEP))
+    return (bytearray(max(0, gap - size - _HEADERS)), bytearray(size))[1]
+
+
+def _fits(size: int) -> bool:
+    try:
+        bytearray(size)
+    except MemoryError:
+        return False
+    return True
