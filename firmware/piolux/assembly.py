@@ -65,6 +65,8 @@ def assemble(engine: "Engine", commands: "Commands", console: "Console") -> None
 
 
 class _Assembly:
+    _top: object  # Keeps the end of the heap free of what the start makes.
+
     def __init__(self, engine: "Engine", commands: "Commands") -> None:
         self._engine, self._commands = engine, commands
         try:
@@ -151,9 +153,9 @@ class _Assembly:
         set_aside(self._large_buffers)
         self._top = heap.hold_top(self._top_bytes) if self._is_tight else None
         rooms = {}
-        for size, jobs in self._room_sizes:
+        for size, uses in self._room_sizes:
             room = Room(size)
-            for name in jobs:
+            for name in uses:
                 rooms[name] = room
         return rooms
 

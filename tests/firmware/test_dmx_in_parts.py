@@ -54,12 +54,12 @@ def test_read_slots(machine, seed, nine, first, size):
     pairs[random.random((150, 2)) < 0.005] = 253
     scale = (9 << 16) // nine
     ring, target = ram.array("H", pairs[:, 0] << 8 | pairs[:, 1]), ram.array("B", [0] * (size + 1))
-    job = ram.array("i", [0, 0, scale, 0, 0, -first, size, ram.address(target), 0] + [0] * 256)
+    args = ram.array("i", [0, 0, scale, 0, 0, -first, size, ram.address(target), 0] + [0] * 256)
     for end in sorted(random.integers(0, 150, 3).tolist()) + [150]:
-        job[1] = end
-        kernels["read_slots"](ring, job)
+        args[1] = end
+        kernels["read_slots"](ring, args)
     at, slots, fault, seen = read_slots(pairs.tolist(), scale)
-    assert (job[0], job[5], job[8], list(job[9:])) == (at, len(slots) - first, fault, seen)
+    assert (args[0], args[5], args[8], list(args[9:])) == (at, len(slots) - first, fault, seen)
     assert bytes(target) == bytes(slots[first : first + size]).ljust(size + 1, b"\0")
 
 

@@ -37,7 +37,7 @@ def cpu():
         **{name: ram.function(machine_code) for name, machine_code in code.items()},
         array=ram.array,
         address=ram.address,
-        job=lambda *words: ram.array("I", words),
+        args=lambda *words: ram.array("I", words),
         plane=lambda content: ram.array("H", [*content, GUARD]),  # A write past the end shows.
     )
 
@@ -49,7 +49,7 @@ def flat(rows):
 @given(st.integers(1, 9), st.integers(0, 16000), signed, signed)
 def test_ramp(cpu, count, x, step, start):
     plane = cpu.plane([0] * count)
-    cpu.ramp(plane, cpu.job(count, x), start, step)
+    cpu.ramp(plane, cpu.args(count, x), start, step)
     assert list(plane) == [*definitions.ramp(count, x, step, start), GUARD]
 
 
@@ -70,7 +70,7 @@ def test_shape(cpu, levels, zero, gain):
 @given(st.integers(1, 9), st.integers(0, 16000), st.integers(0, 2**29), st.integers(0, 2**24 - 1), word)
 def test_scatter(cpu, count, x, seed, time, multiplier):
     plane = cpu.plane([0] * count)
-    cpu.scatter(plane, cpu.job(count, x, multiplier), time, seed)
+    cpu.scatter(plane, cpu.args(count, x, multiplier), time, seed)
     assert list(plane) == [*(definitions.scatter(x + i, seed, time, multiplier) for i in range(count)), GUARD]
 
 
@@ -78,7 +78,7 @@ def test_scatter(cpu, count, x, seed, time, multiplier):
 @given(st.integers(1, 30), st.integers(0, 16000), cell_steps, signed, signed, word)
 def test_noise(cpu, count, x, step, start, y, multiplier):
     plane = cpu.plane([0] * count)
-    cpu.noise(plane, cpu.job(count, x, multiplier, y), start, step)
+    cpu.noise(plane, cpu.args(count, x, multiplier, y), start, step)
     expected = [definitions.noise(start + (x + i) * step, y, multiplier) for i in range(count)]
     assert list(plane) == [*expected, GUARD]
 
@@ -86,8 +86,8 @@ def test_noise(cpu, count, x, step, start, y, multiplier):
 def paint_span(cpu, count, x, rgb_address, entries):
     """Each call has a new palette, which the kernel must unpack into the table."""
     cpu.palette = cpu.array("B", flat([*colour, 4 * into] for colour, into in entries))
-    cpu.table = cpu.job(0, cpu.unpacker(), *[0] * 256, GUARD)
-    return cpu.job(count, x, 0, 0, rgb_address, cpu.address(cpu.palette), cpu.address(cpu.table))
+    cpu.table = cpu.args(0, cpu.unpacker(), *[0] * 256, GUARD)
+    return cpu.args(count, x, 0, 0, rgb_address, cpu.address(cpu.palette), cpu.address(cpu.table))
 
 
 @given(values, palettes)
@@ -112,7 +112,7 @@ def test_gradient(cpu, before, count, x, step, start, entries):
 @given(pixels, st.lists(value, min_size=8, max_size=8))
 def test_dim(cpu, rgb, levels):
     target = cpu.plane(flat(rgb))
-    cpu.dim(cpu.plane(levels), cpu.job(len(rgb), 0, 0, 0, cpu.address(target)))
+    cpu.dim(cpu.plane(levels), cpu.args(len(rgb), 0, 0, 0, cpu.address(target)))
     expected = [definitions.dim(one, level) for pixel, level in zip(rgb, levels, strict=False) for one in pixel]
     assert list(target) == [*expected, GUARD]
 
@@ -125,9 +125,9 @@ def test_dim_takes_full_white_through_every_level():
     st.integers(1, 30), st.binary(min_size=1, max_size=9), st.integers(0, 8), st.integers(1, 4), st.integers(-20, 30)
 )
 def test_stencil(cpu, count, columns, row, scale, along):
-    plane, job = (
+    plane, args = (
         cpu.plane([7] * count),
-        cpu.job(count, len(columns), 1 << row, scale, along // scale, scale - along % scale),
+        cpu.args(count, len(columns), 1 << row, scale, along // scale, scale - along % scale),
     )
-    cpu.stencil(plane, cpu.array("B", columns), job)
+    cpu.stencil(plane, cpu.array("B", columns), args)
     assert list(plane) == [*(definitions.stencil(columns, 1 << row, scale, along + i) for i in range(count)), GUARD]

@@ -30,7 +30,7 @@ def cpu():
         **{name: ram.function(machine_code) for name, machine_code in code.items()},
         array=ram.array,
         address=ram.address,
-        job=lambda *words: ram.array("I", words),
+        args=lambda *words: ram.array("I", words),
         plane=lambda content: ram.array("H", [*content, GUARD]),  # A write past the end shows.
     )
 
@@ -42,28 +42,28 @@ def flat(rows):
 @given(st.integers(0, 3), st.integers(0, 20))
 def test_clear(cpu, words_before, size):
     buffer = cpu.array("B", [7] * 40)
-    cpu.clear(buffer, cpu.job(4 * words_before, size))
+    cpu.clear(buffer, cpu.args(4 * words_before, size))
     assert list(buffer) == [7] * 4 * words_before + [0] * size + [7] * (40 - 4 * words_before - size)
 
 
 @given(st.lists(word, min_size=1, max_size=6), st.sampled_from([(0x00550055, 9), (0x0F0F, 20), (0x11111111, 3)]))
 def test_swap_within(cpu, words, exchange):
-    buffer = cpu.job(1, *words, 2)
-    cpu.swap_within(buffer, cpu.job(4, 4 * len(words), *exchange))
+    buffer = cpu.args(1, *words, 2)
+    cpu.swap_within(buffer, cpu.args(4, 4 * len(words), *exchange))
     assert list(buffer) == [1, *definitions.swap_within(words, *exchange), 2]
 
 
 @given(st.lists(word, min_size=8, max_size=8), st.sampled_from([(0x0F0F0F0F, 4), (0x33333333, 2)]), st.integers(0, 2))
 def test_swap_across(cpu, words, exchange, log):
-    buffer, apart = cpu.job(*words, 2), 1 << log
-    cpu.swap_across(buffer, cpu.job(4 * (apart - 1), 32, *exchange, 4 * apart))
+    buffer, apart = cpu.args(*words, 2), 1 << log
+    cpu.swap_across(buffer, cpu.args(4 * (apart - 1), 32, *exchange, 4 * apart))
     assert list(buffer) == [*definitions.swap_across(words, *exchange, apart, apart - 1), 2]
 
 
 @given(st.lists(word, min_size=16, max_size=16))
 def test_transpose_32(cpu, words):
-    buffer = cpu.job(1, *words, 2)
-    cpu.transpose_32(buffer, cpu.job(4, 64))
+    buffer = cpu.args(1, *words, 2)
+    cpu.transpose_32(buffer, cpu.args(4, 64))
     assert list(buffer) == [1, *definitions.transpose_32(words), 2]
 
 
@@ -71,7 +71,7 @@ def test_transpose_32(cpu, words):
 def test_bit_plane(cpu, random, rows, halves, gathered, bit):
     staged = [random.randrange(65536) for _ in range(rows * halves * gathered)]
     buffer = cpu.array("H", [GUARD] * (1 + rows * (halves + 1)))
-    cpu.bit_plane(buffer, cpu.job(2, 2 * halves + 2, rows, halves, gathered, bit), cpu.plane(staged))
+    cpu.bit_plane(buffer, cpu.args(2, 2 * halves + 2, rows, halves, gathered, bit), cpu.plane(staged))
     expected = definitions.bit_plane(staged, rows, halves, gathered, bit)
     assert list(buffer) == [GUARD, *flat([*row, GUARD] for row in expected)]
 
@@ -81,11 +81,11 @@ def test_shade(cpu, levels, scale, level, threshold, step, weight):
     curve = [round(65535 * (piece / 256) ** 2) for piece in range(257)]
     slopes = [b - a for a, b in zip(curve, curve[1:], strict=False)]
     table = flat((slope, 256 * (curve[piece] - slope * piece)) for piece, slope in enumerate(slopes))
-    stored, source, count = cpu.job(*table), cpu.plane(flat((one, 9) for one in levels)), len(levels)
+    stored, source, count = cpu.args(*table), cpu.plane(flat((one, 9) for one in levels)), len(levels)
     target = cpu.array("B", [7] * 4 * count)
     head, tail = (count, cpu.address(source), 4), (cpu.address(stored), scale, step)
-    jobs = cpu.job(*head, 0, 4, *tail, 0, weight, *head, 4 * count - 1, -4, *tail, -1, weight, 0)
-    total_ma = cpu.shade(jobs, target, level, threshold)
+    runs = cpu.args(*head, 0, 4, *tail, 0, weight, *head, 4 * count - 1, -4, *tail, -1, weight, 0)
+    total_ma = cpu.shade(runs, target, level, threshold)
     narrow, narrow_ma = definitions.shade(levels, table, scale, level, threshold, step, False, weight)
     wide, wide_ma = definitions.shade(levels, table, scale, level, threshold, step, True, weight)
     assert list(target) == flat((a, 7, b & 255, b >> 8) for a, b in zip(narrow, wide[::-1], strict=True))
@@ -95,7 +95,7 @@ def test_shade(cpu, levels, scale, level, threshold, step, weight):
 @given(values, st.integers(1, 30), st.integers(0, 19))
 def test_repeat(cpu, pattern, count, start):
     target, start = cpu.plane([0] * count), start % len(pattern)
-    cpu.repeat(target, cpu.plane(pattern), cpu.job(count, len(pattern), start))
+    cpu.repeat(target, cpu.plane(pattern), cpu.args(count, len(pattern), start))
     assert list(target) == [*definitions.repeat(pattern, count, start), GUARD]
 
 
@@ -120,7 +120,7 @@ def test_widen(cpu, data, offset, size):
 def test_place(cpu, channels, rgb, reverse, extract, cool, warm):
     target, size = cpu.plane([0] * channels * len(rgb)), 2 * channels
     walk = (size * (len(rgb) - 1), -size) if reverse else (0, size)
-    cpu.place(target, cpu.plane(flat(rgb)), cpu.job(len(rgb), *walk, channels, -extract, cool, warm))
+    cpu.place(target, cpu.plane(flat(rgb)), cpu.args(len(rgb), *walk, channels, -extract, cool, warm))
     expected = [definitions.place(pixel, channels, extract, cool, warm) for pixel in rgb]
     assert list(target) == [*flat(expected[::-1] if reverse else expected), GUARD]
 
@@ -162,17 +162,17 @@ def test_gather(cpu, cells, size, have):
         (0, 0, range(count)[::-1]),
     ):
         target = cpu.array("B", [200] * (count * size + 1))
-        cpu.gather(target, source, cpu.job(count, size, have, address, stride))
+        cpu.gather(target, source, cpu.args(count, size, have, address, stride))
         assert list(target) == [*definitions.gather(list(source)[: have * size], order, size), 200]
 
 
 @given(st.lists(st.tuples(*[st.integers(0, 255)] * 3), min_size=1, max_size=40), st.integers(0, 32000))
 def test_peak_load(cpu, lights, weight):
     wire = cpu.array("B", [255, *flat((level, 255) for level in flat(lights))])
-    assert cpu.peak_load(wire, cpu.job(1, len(lights), 2, 3, weight)) == definitions.peak_load(lights, weight)
+    assert cpu.peak_load(wire, cpu.args(1, len(lights), 2, 3, weight)) == definitions.peak_load(lights, weight)
 
 
 def test_lead(cpu):
     buffer = cpu.array("B", [7] * 8)
-    cpu.lead(buffer, cpu.job(1, 2, 3, 10, 20, 30))
+    cpu.lead(buffer, cpu.args(1, 2, 3, 10, 20, 30))
     assert list(buffer) == [7, 10, 7, 20, 7, 30, 7, 7]

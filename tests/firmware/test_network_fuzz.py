@@ -85,7 +85,7 @@ def test_damaged_packets_are_judged_rightly_and_written_nowhere_else():
 import time
 from uctypes import addressof
 task = app.engine.task("network stream")
-own = [task.frames.state, task.frames.draft, task.frames.frame, task.frames.room, task.frames.poller, task.valve.job]
+own = [task.frames.state, task.frames.draft, task.frames.frame, task.frames.room, task.frames.poller, task.valve.args]
 print([[addressof(buffer), buffer.nbytes] for buffer in own])
 """
         allowed = json.loads(board.execute(places))

@@ -42,11 +42,11 @@ def test_decode(ram, page, cut, channels, channel):
     expected = bytearray(range(channels))
     source, frame = ram.array("B", page + b"\1"), ram.array("B", GUARD + expected + GUARD)
     first, start = ram.address(source), ram.address(frame) + len(GUARD)
-    job = ram.array("i", (first, first + len(page), start + channel, start, start + channels))
+    args = ram.array("i", (first, first + len(page), start + channel, start, start + channels))
     result, at, channel = decode_page(page, 0, expected, channel)
-    assert ["frame", "page", "corrupt"][kernel(ram, "delta", "decode")(job)] == result
+    assert ["frame", "page", "corrupt"][kernel(ram, "delta", "decode")(args)] == result
     assert bytes(frame) == GUARD + expected + GUARD
-    assert result == "corrupt" or (job[0] - first, job[2] - start) == (at, channel)
+    assert result == "corrupt" or (args[0] - first, args[2] - start) == (at, channel)
 
 
 @settings(max_examples=200)

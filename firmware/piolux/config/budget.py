@@ -32,7 +32,7 @@ ONE_PIECE = 10_000  # Of those. It is held during the start, so that nothing las
 _MOST_GAPS = 8000  # Once buffers fill over half of the heap, more of the rest lies in gaps too small to use.
 
 # Objects.
-_OUTPUT, _SECTION, _SHADE_JOB, _OWN_LIMIT, _BANK, _GAMMA_TABLE = 550, 150, 40, 260, 1300, 2048
+_OUTPUT, _SECTION, _SHADING, _OWN_LIMIT, _BANK, _GAMMA_TABLE = 550, 150, 40, 260, 1300, 2048
 _SEGMENT, _PART, _LAYER, _PIECE, _PLACED_PIECE, _ROUTE_STEP = 200, 40, 120, 56, 104, 36
 _EFFECT = 560  # With its row and palette.
 _ENTRY = 48  # A name, command or step, apart from its text.
@@ -50,7 +50,7 @@ _ADVICE = {
 class Budget:
     """`needed` of the `heap` must be there for the config to start; `parts` say what it is for.
 
-    What is left goes to features. `rooms` are their buffers, as (bytes, jobs), and `notes` name what has none.
+    What is left goes to features. `rooms` are their buffers, as (bytes, uses), and `notes` name what has none.
     """
 
     def __init__(
@@ -91,7 +91,7 @@ class Budget:
 
     def is_tight(self) -> bool:
         """Whether the start fills the heap so far that it must pack what lasts, which takes time."""
-        unclaimed = self.available - self.needed - sum([size for size, jobs in self.rooms if jobs != ("frames",)])
+        unclaimed = self.available - self.needed - sum([size for size, uses in self.rooms if uses != ("frames",)])
         return self._has_optional_parts or self.sequence_bytes > 0 or unclaimed < ONE_PIECE
 
     def large_buffers(self, banks: "list[Framing]") -> list[tuple[int, str]]:
@@ -100,7 +100,7 @@ class Budget:
         found = [(size, "B") for size, _ in self.rooms] + _drawing(config)
         for bank in banks:
             found += [(4 * bank.words + 4, "B")] * 2 + [(bank.staging, "B")]
-        if ("frames",) not in [jobs for _, jobs in self.rooms]:
+        if ("frames",) not in [uses for _, uses in self.rooms]:
             found += [(spec.frame_bytes(), "H" if spec.bits > 8 else "B") for spec in config.outputs]
         found += [(6 * zone.pixels, "H") for zone in config.segments if zone.cells] * (1 + self.fades)
         if config.dmx_in:
@@ -226,8 +226,8 @@ def _pixels(config: "Config", banks: "list[Framing]") -> int:
 
 def _output(spec: "Spec") -> int:
     sections = ceil_div(spec.pixels, MAX_PIECE)
-    jobs = spec.colours * (sections * spec.group + bool(spec.skip) + (spec.data_lines if spec.width else 0))
-    return spec.frame_bytes() + _OUTPUT + sections * _SECTION + jobs * _SHADE_JOB + (_OWN_LIMIT if spec.max_ma else 0)
+    shadings = spec.colours * (sections * spec.group + bool(spec.skip) + (spec.data_lines if spec.width else 0))
+    return spec.frame_bytes() + _OUTPUT + sections * _SECTION + shadings * _SHADING + (_OWN_LIMIT if spec.max_ma else 0)
 
 
 def _output_layers(config: "Config") -> list[int]:

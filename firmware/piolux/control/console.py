@@ -183,13 +183,13 @@ class Console:
             raise ValueError("this config leaves no RAM for it")
         gc.collect()  # Or the code would stay scattered among the garbage.
         from piolux.inputs.usb.console_port import ConsolePort
-        from piolux.inputs.usb.live import Live
+        from piolux.inputs.usb.stream import UsbStream
 
-        ring, live = self._find_ring(), self._engine.task(Live.name)
-        if not live:
-            live = Live(self._config, self._feed)
-            self._engine.tasks.append(live)
-        return ConsolePort(live, ring, self.readable, self.outbox.put)
+        ring, stream = self._find_ring(), self._engine.task(UsbStream.name)
+        if not stream:
+            stream = UsbStream(self._config, self._feed)
+            self._engine.tasks.append(stream)
+        return ConsolePort(stream, ring, self.readable, self.outbox.put)
 
     def _reply(self, text: str) -> None:
         self.outbox.put(text.replace("\n", "\r\n").encode())

@@ -8,7 +8,7 @@ from micropython import const
 from piolux import text
 from piolux.effects import KEYS
 from piolux.effects.row import TURN
-from piolux.hw.memory import job
+from piolux.hw.memory import kernel_args
 from piolux.kernels.paint import dim, gradient
 from piolux.kernels.stencil import stencil
 from piolux.modules import unload
@@ -77,7 +77,7 @@ class Banner:
             unload("piolux.effects.font")
         self._large_rows = _LARGE_ROWS + (max(self._large) >> _LARGE_ROWS)
         self._always_scrolls = always_scrolls
-        self._job = job((0, 0, 0, 0, 0, 0))
+        self._args = kernel_args((0, 0, 0, 0, 0, 0))
 
     def draw(self, row: "Row", fx: "Any") -> None:
         columns, rows = self._large, self._large_rows
@@ -88,7 +88,7 @@ class Banner:
         length = len(columns) * scale
         along = row.x - self._left(fx, row.width, length, scale)  # From the text's left edge.
         font_row = (row.y - (row.height - rows * scale) // 2) // scale
-        values = self._job
+        values = self._args
         values[0], values[1], values[2] = row.count, len(columns), 1 << font_row if 0 <= font_row < rows else 0
         values[3], values[4], values[5] = scale, along // scale, scale - along % scale
         stencil(row.level, columns, values)

@@ -6,7 +6,7 @@ because a method costs six times as much as the kernel's call, and as much as th
 
 from micropython import const
 
-from piolux.hw.memory import addressof, halves, job, words
+from piolux.hw.memory import addressof, halves, kernel_args, words
 from piolux.kernels import fields, frames
 from piolux.kernels.paint import dim, gradient, paint, unpacker
 
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from array import array
     from typing import Any
 
-    # A row, then its x, y and count, the RGB values to draw into, and the job that places those or None.
+    # A row, then its x, y and count, the RGB values to draw into, and the args that place those or None.
     Piece = tuple["Row", int, int, int, memoryview, array | None]
 
 TURN = 1 << 24  # Once through a palette, or through an effect's cycle.
@@ -30,7 +30,7 @@ _UNPACKED = const(0)  # Words of the table.
 _UNPACKER = const(1)
 _HASH = const(0x2C1B3C6D)
 _MAX_GAIN = const(32767)
-_tiling = job((0, 0, 0))
+_tiling = kernel_args((0, 0, 0))
 
 
 class Canvas:
@@ -60,7 +60,7 @@ class Row:
         self.fx, self.width, self.height = fx, width, height
         self.step = TURN // (fx.size or width)
         self.tone, self.level = canvas.tone, canvas.level
-        self.span = job((0, 0, _HASH, 0, 0, addressof(fx.palette), addressof(canvas.table)))
+        self.span = kernel_args((0, 0, _HASH, 0, 0, addressof(fx.palette), addressof(canvas.table)))
         canvas.table[_UNPACKED] = 0  # A new palette may lie where one that has gone did.
         # Set here, because a new attribute would allocate while the heap is locked.
         self.piece = self.rgb = self.placement = None  # type: ignore[assignment]

@@ -18,4 +18,4 @@ class Colour:
         self.gamma = gamma
         self.dither = dither
         self.level = self.raw_level = FULL
-        self.tables: "dict[float, array]" = {}  # By gamma. The jobs of the colour stage hold only their addresses.
+        self.tables: "dict[float, array]" = {}  # By gamma. The colour stage holds only their addresses.

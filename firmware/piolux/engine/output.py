@@ -7,7 +7,7 @@ that all share, and goes from there to the wire.
 
 from array import array
 
-from piolux.hw.memory import addressof, halves, job
+from piolux.hw.memory import addressof, halves, kernel_args
 from piolux.kernels.frames import place
 from piolux.kernels.moves import copy, narrow, widen
 
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
     from piolux.chips.spec import Spec
 
-    # A function that paints a section, its two arguments, and the jobs of `kernels.colour.shade`.
+    # A function that paints a section, its two arguments, and the runs for `kernels.colour.shade`.
     Step = tuple[Callable[[Any, Any], None], Any, Any, Any]
 
 _WARM_MIRED, _COOL_MIRED = 1e6 / 2700, 1e6 / 6500
@@ -84,7 +84,7 @@ class Output:
         return spec.kelvin << 9 | spec.bits << 4 | spec.colours << 1 | spec.white
 
     def placement(self, first: int, count: int, reverse: bool) -> array:
-        """The job with which `kernels.frames.place` turns RGB into this output's 16-bit pixels."""
+        """The args with which `kernels.frames.place` turns RGB into this output's 16-bit pixels."""
         spec = self.spec
         size = 2 * spec.colours
         start, stride = (first + count - 1, -size) if reverse else (first, size)
@@ -92,7 +92,7 @@ class Output:
         if spec.colours == 5:  # The two whites share the light, so their shares are taken back through gamma.
             cool = (_WARM_MIRED - 1e6 / spec.kelvin) / (_WARM_MIRED - _COOL_MIRED)
             whites = [int(65536 * max(0, share) ** (1 / self.bank.colour.gamma) + 0.5) for share in (cool, 1 - cool)]
-        return job([count, start * size, stride, spec.colours, -int(spec.white)] + whites)
+        return kernel_args([count, start * size, stride, spec.colours, -int(spec.white)] + whites)
 
     def from_rgb(self, rgb: "Sequence[int]") -> array:
         """One pixel of this output for a 16-bit colour."""

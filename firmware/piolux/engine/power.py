@@ -42,7 +42,7 @@ class Stage:
     """
 
     steps: "list[Step]"
-    peak_jobs: "list[tuple[Callable[..., int], array]]"  # They measure the outputs whose colours are in series.
+    peak_meters: "list[tuple[Callable[..., int], array]]"  # They measure the outputs whose colours are in series.
 
     def __init__(self, outputs: "list[Output]", supply: "Supply | None") -> None:
         self.outputs = outputs
@@ -65,13 +65,13 @@ class Stage:
         """Paint and shade every section, and return the current in mA."""
         load = 0
         try:
-            for paint, subject, detail, jobs in self.steps:
+            for paint, subject, detail, runs in self.steps:
                 paint(subject, detail)
-                load += shade(jobs, target, level, threshold)
+                load += shade(runs, target, level, threshold)
         except BaseException:
             self.failed = subject
             raise
-        for kernel, values in self.peak_jobs:
+        for kernel, values in self.peak_meters:
             load += kernel(target, values)
         return load
 

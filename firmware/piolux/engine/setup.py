@@ -10,7 +10,7 @@ from piolux.engine.bank import Bank
 from piolux.engine.output import Output, Section
 from piolux.engine.power import Stage
 from piolux.hw import system
-from piolux.hw.memory import addressof, halves, job, octets, words
+from piolux.hw.memory import addressof, halves, kernel_args, octets, words
 from piolux.hw.transport_setup import open_transport
 from piolux.kernels import bits
 
@@ -63,7 +63,7 @@ def make_bank(
         bank.dithers |= _dithers(output.spec, colour)
     bank.transport = open_transport(framing, block)
     try:
-        _write_jobs(bank, framing, {})
+        _write_shading(bank, framing, {})
         _take_framing(bank, framing)
     except MemoryError:
         bank.transport.deinit()
@@ -83,11 +83,11 @@ def set_gain(bank: Bank, changes: "dict[Output, tuple[int, ...]]") -> None:
     """`changes` are codes that `gain_words.parse` gave."""
     framing = current_framing(bank)
     if bank.status_frames and bank.stages[0].limited and bank.frames:
-        _write_jobs(bank, framing, changes)  # A status frame acts on the levels already lit, so those must fit it.
+        _write_shading(bank, framing, changes)  # A status frame acts on the levels already lit, so those must fit it.
         bank.flush()
     for output, codes in changes.items():
         output.gain = codes
-    _write_jobs(bank, framing, {})
+    _write_shading(bank, framing, {})
     _take_framing(bank, framing)
     bank.restamp, bank.stale_buffers, bank.changed = framing, 2, True
     bank.fresh |= bank.status_frames
@@ -106,8 +106,8 @@ def _take_framing(bank: Bank, framing: "Framing") -> None:
         if gain.settable(output.spec):
             output.gain_text = gain.describe(output.spec, output.gain)
     bank.summary, bank.looping = framing.summary, framing.looping
-    bank.clears = [job(values) for name, values in framing.passes if name == "clear"]
-    bank.passes = [(_kernel(name), job(values)) for name, values in framing.passes if name != "clear"]
+    bank.clears = [kernel_args(values) for name, values in framing.passes if name == "clear"]
+    bank.passes = [(_kernel(name), kernel_args(values)) for name, values in framing.passes if name != "clear"]
 
 
 def _kernel(name: str) -> "Callable[..., None]":
@@ -142,10 +142,10 @@ def _gamma_table(colour: "Colour", gamma: float) -> "array":
     return colour.tables[gamma]
 
 
-def _write_jobs(bank: Bank, framing: "Framing", coming: "dict[Output, tuple[int, ...]]") -> None:
-    """The colour stage's jobs, with the current of each output's gain, or of a `coming` one if that is higher."""
+def _write_shading(bank: Bank, framing: "Framing", coming: "dict[Output, tuple[int, ...]]") -> None:
+    """The colour stage's args, with the current of each output's gain, or of a `coming` one if that is higher."""
     for stage in bank.stages:
-        stage.peak_jobs = []
+        stage.peak_meters = []
         for output in stage.outputs:
             spec, lane = output.spec, bank.outputs.index(output)
             currents = gain.currents_ma(spec, output.gain)
@@ -157,15 +157,15 @@ def _write_jobs(bank: Bank, framing: "Framing", coming: "dict[Output, tuple[int,
                 from piolux.kernels.peaks import peak_load
 
                 _, leds, offset, stride, _ = framing.runs(lane, 0)[0]
-                values = job((offset, leds, stride // spec.colours, spec.colours, max(weights)))
-                stage.peak_jobs.append((peak_load, values))
+                values = kernel_args((offset, leds, stride // spec.colours, spec.colours, max(weights)))
+                stage.peak_meters.append((peak_load, values))
                 weights = [0] * spec.colours
             for section in output.sections:
-                section.step = section.step[:3] + (job(_section_jobs(section, framing, lane, weights) + [0]),)
+                section.step = section.step[:3] + (kernel_args(_section_runs(section, framing, lane, weights) + [0]),)
         stage.list_steps()
 
 
-def _section_jobs(section: Section, framing: "Framing", lane: int, weights: list[int]) -> list[int]:
+def _section_runs(section: Section, framing: "Framing", lane: int, weights: list[int]) -> list[int]:
     """The words of `kernels.colour.shade` for each channel. They also carry out `skip`, `group` and `reverse`."""
     output = section.output
     spec, colour, scratch = output.spec, output.bank.colour, addressof(output.scratch)

@@ -4,7 +4,7 @@ from machine import mem32
 from micropython import const
 
 from piolux.hw import claims, dma, system
-from piolux.hw.memory import addressof, halves, job
+from piolux.hw.memory import addressof, halves, kernel_args
 from piolux.hw.pio_setup import fifo, start_machine
 
 TYPE_CHECKING = False
@@ -24,7 +24,7 @@ class Capture:
 
     def __init__(self, program: "Program", block: int, tick_hz: int, pairs: int) -> None:
         self.ring = halves(pairs)
-        self._start = job((addressof(self.ring),))
+        self._start = kernel_args((addressof(self.ring),))
         self.guard(0)
         self.level = system.input_pin(program.in_pin).value
         self._channels: "list[Any]" = dma.take(2)

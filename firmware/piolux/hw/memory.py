@@ -10,12 +10,12 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-__all__ = ("addressof", "halves", "job", "octets", "set_aside", "words")
+__all__ = ("addressof", "halves", "kernel_args", "octets", "set_aside", "words")
 _RAM = 0x20000000
 _waiting: dict[tuple[int, str], list[array]] = {}
 
 
-def job(values: "Sequence[int]") -> array:
+def kernel_args(values: "Sequence[int]") -> array:
     """The 32-bit parameters of a kernel."""
     return array("i", values)
 
@@ -32,7 +32,7 @@ def _zeros(code: str, size: int) -> array:
         return _waiting[size, code].pop()
     # An array copies raw bytes quickly, and those that RAM starts with take no room. `bytes(size)` would.
     buffer = array(code, bytearray_at(_RAM, size))
-    clear(buffer, job((0, size)))
+    clear(buffer, kernel_args((0, size)))
     return buffer
 
 

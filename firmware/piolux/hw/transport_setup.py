@@ -3,7 +3,7 @@
 from machine import Pin
 
 from piolux.hw import claims, dma
-from piolux.hw.memory import addressof, job, octets
+from piolux.hw.memory import addressof, kernel_args, octets
 from piolux.hw.pio_setup import fifo, start_machine
 from piolux.hw.transport import Loop, Once
 
@@ -48,7 +48,7 @@ def connect(transport: "Transport", framing: "Framing") -> None:
     data.config(write=address, count=framing.words, ctrl=chained)
     addresses = [addressof(buffer) for buffer in transport.buffers]
     if isinstance(transport, Loop):
-        transport.addresses, transport.pointer, transport.unchained = addresses, job((0,)), unchained
+        transport.addresses, transport.pointer, transport.unchained = addresses, kernel_args((0,)), unchained
         fixed = control.pack_ctrl(inc_read=False, inc_write=False)
         control.config(read=transport.pointer, write=dma.register(data, dma.READ_TRIGGER), count=1, ctrl=fixed)
     elif isinstance(transport, Once):
@@ -66,5 +66,5 @@ def follow_list(transport: "Transport") -> None:
 
 
 def _block_list(address: int, blocks: "Blocks") -> "tuple[array, int]":
-    pairs = job([value for first, count in blocks for value in (count, address + 4 * first)] + [0, 0])
+    pairs = kernel_args([value for first, count in blocks for value in (count, address + 4 * first)] + [0, 0])
     return pairs, addressof(pairs) + 4 * len(pairs)

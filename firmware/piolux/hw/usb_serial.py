@@ -14,7 +14,7 @@ from uctypes import bytearray_at
 from piolux.hw import usb_descriptors
 from piolux.hw.internals.usb_cdc import PACKET
 from piolux.hw.internals.usb_device import find_active_flag, find_cursor
-from piolux.hw.memory import addressof, job, octets
+from piolux.hw.memory import addressof, kernel_args, octets
 from piolux.hw.usb_descriptors import BUILTIN_ENDPOINTS, BUILTIN_INTERFACES, DATA_IN, DATA_OUT, STRINGS
 from piolux.kernels.landing import append
 
@@ -57,7 +57,7 @@ class UsbSerial:
             raise ValueError("the second USB port needs an official MicroPython image")
         self._device = device
         self._bytes = octets(RING_BYTES)
-        self._indices = job((addressof(self._bytes), RING_BYTES, 0))
+        self._indices = kernel_args((addressof(self._bytes), RING_BYTES, 0))
         self.ring = addressof(self._indices)
         self._landing = bytearray_at(_USB_RAM + _LANDING_AT, _LANDING_BYTES)
         # Without the cursor a transfer is one packet, which is slower but cannot hide bytes.

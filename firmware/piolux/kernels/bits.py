@@ -1,4 +1,4 @@
-"""Kernels that arrange bits for the wire. Each takes a buffer and a job that starts with a byte offset."""
+"""Kernels that arrange bits for the wire. Each takes a buffer and args that start with a byte offset."""
 
 import micropython
 from micropython import const
@@ -14,7 +14,7 @@ _STM_R0_R2 = const(0xC004)  # stm r0!, {r2}
 
 @micropython.asm_thumb
 def clear(r0, r1):
-    # Job: offset (whole words), bytes (may be zero).
+    # Args: offset (whole words), bytes (may be zero).
     ldr(r2, [r1, 0])
     add(r0, r0, r2)
     ldr(r1, [r1, 4])
@@ -37,7 +37,7 @@ def clear(r0, r1):
 
 @micropython.asm_thumb
 def swap_within(r0, r1):
-    # In each word, exchange the bits of `mask` with those `shift` above. Job: offset, bytes, mask, shift.
+    # In each word, exchange the bits of `mask` with those `shift` above. Args: offset, bytes, mask, shift.
     ldr(r2, [r1, 0])
     add(r0, r0, r2)
     ldr(r4, [r1, 8])
@@ -61,7 +61,7 @@ def swap_within(r0, r1):
 @micropython.asm_thumb
 def swap_across(r0, r1):
     # Exchange a word's bits of `mask` with those `shift` above in the word `apart` bytes on, then move
-    # 2 x apart. Job: offset, bytes, mask, shift, apart.
+    # 2 x apart. Args: offset, bytes, mask, shift, apart.
     ldr(r2, [r1, 0])
     add(r0, r0, r2)
     ldr(r2, [r1, 8])
@@ -90,7 +90,7 @@ def swap_across(r0, r1):
 
 @micropython.asm_thumb
 def transpose_32(r0, r1):
-    # In each eight words, `swap_across` with shifts of 4, 2 and 1, as many words apart. Job: offset, bytes.
+    # In each eight words, `swap_across` with shifts of 4, 2 and 1, as many words apart. Args: offset, bytes.
     ldr(r2, [r1, 0])
     add(r0, r0, r2)
     ldr(r1, [r1, 4])

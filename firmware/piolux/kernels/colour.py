@@ -14,16 +14,16 @@ _CMP_R0_R10 = const(0x4550)
 
 @micropython.asm_thumb
 def shade(r0, r1, r2, r3):
-    # shade(jobs, target, level of 32768, dither threshold of 65536) -> mA, rounded up.
-    # A job is ten words: count (0 ends the list), source address, source stride, target offset, target
+    # shade(runs, target, level of 32768, dither threshold of 65536) -> mA, rounded up.
+    # A run is ten words: count (0 ends the list), source address, source stride, target offset, target
     # stride, gamma table, scale, dither step, offset of the low byte (0 for 8 bits), weight.
     # The table has a (slope, offset) for each high byte; the weight is mA x 4096 per 8-bit step.
     mov(r4, r8)
     mov(r5, r9)
     mov(r6, r10)
     mov(r7, 0)
-    push({r0, r1, r2, r3, r4, r5, r6, r7})  # sp: job, target, level, threshold, r8-r10, total
-    label(job)
+    push({r0, r1, r2, r3, r4, r5, r6, r7})  # sp: run, target, level, threshold, r8-r10, total
+    label(next_run)
     mov(r7, sp)
     ldr(r6, [r7, 0])
     ldr(r5, [r6, 0])
@@ -189,7 +189,7 @@ def shade(r0, r1, r2, r3):
     ldr(r1, [r7, 28])
     add(r0, r0, r1)
     str(r0, [r7, 28])
-    b(job)
+    b(next_run)
 
     label(done)
     pop({r0, r1, r2, r3, r4, r5, r6, r7})

@@ -3,7 +3,7 @@
 import micropython
 from micropython import const
 
-# Offsets in the job of `on_packet`. Its first four words pose as a socket whose queue is full.
+# Offsets in the args of `on_packet`. Their first four words pose as a socket whose queue is full.
 _OWN_CALLBACK = const(16)  # MicroPython's, which frees a packet when it is given that socket.
 _STATE = const(20)
 _ASSEMBLE = const(24)
@@ -46,7 +46,7 @@ _UXTH_R0_R5 = const(0xB2A8)  # uxth r0, r5
 
 @micropython.asm_thumb
 def on_packet(r0, r1, r2):
-    # on_packet(job, control block, packet buffer): lwIP's callback for an IPv4 packet that holds UDP.
+    # on_packet(args, control block, packet buffer): lwIP's callback for an IPv4 packet that holds UDP.
     # Returns 1 if it has taken the packet, and 0 to leave it to the other sockets.
     mov(r7, r0)
     mov(r6, r2)

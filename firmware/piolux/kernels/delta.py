@@ -10,8 +10,8 @@ CORRUPT = const(2)
 
 @micropython.asm_thumb
 def decode(r0):
-    # decode(job): apply a page's operations to the frame until one of them ends, and return which.
-    # Job, all addresses: next operation, end of the page, next channel, start and end of the frame.
+    # decode(args): apply a page's operations to the frame until one of them ends, and return which.
+    # Args, all addresses: next operation, end of the page, next channel, start and end of the frame.
     ldr(r1, [r0, 0])
     ldr(r7, [r0, 4])
     ldr(r2, [r0, 8])

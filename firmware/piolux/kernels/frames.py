@@ -9,7 +9,7 @@ _CMP_R1_R12 = const(0x4561)
 
 @micropython.asm_thumb
 def repeat(r0, r1, r2):
-    # repeat(target, pattern, job). Job: values to write, values in the pattern, the one to start from.
+    # repeat(target, pattern, args). Args: values to write, values in the pattern, the one to start from.
     ldr(r3, [r2, 4])
     lsl(r3, r3, 1)
     ldr(r4, [r2, 8])
@@ -47,11 +47,11 @@ def mix(r0, r1, r2, r3):
 
 @micropython.asm_thumb
 def place(r0, r1, r2):
-    # place(frame, rgb, job): copy RGB pixels to pixels of 1, 3, 4 or 5 channels, in either direction.
+    # place(frame, rgb, args): copy RGB pixels to pixels of 1, 3, 4 or 5 channels, in either direction.
     # One channel takes the mean of luma and the brightest colour: hues differ, and none is dark.
     # White takes what all three share, if `extract` is -1 and not 0.
     # Two whites share it by `cool` and `warm`, of 65536.
-    # Job: pixels, byte offset, stride, channels, extract, cool, warm.
+    # Args: pixels, byte offset, stride, channels, extract, cool, warm.
     ldr(r3, [r2, 0])
     mov(r4, 6)
     mul(r3, r4)

@@ -10,9 +10,9 @@ _CMP_R6_R12 = const(0x4566)
 
 @micropython.asm_thumb
 def gather(r0, r1, r2):
-    # gather(target, source, job): each pixel of the target takes the source's pixel that a table names, or
+    # gather(target, source, args): each pixel of the target takes the source's pixel that a table names, or
     # zeros where the source has no such pixel. With no table, it takes the source's pixels backwards.
-    # Job: pixels, bytes of one, pixels of the source, address in a table of halfwords or 0, its stride.
+    # Args: pixels, bytes of one, pixels of the source, address in a table of halfwords or 0, its stride.
     ldr(r3, [r2, 8])
     mov(r12, r3)  # r12: pixels of the source
     ldr(r7, [r2, 0])  # r7: pixels left

@@ -5,9 +5,9 @@ import micropython
 
 @micropython.asm_thumb
 def quote(r0, r1, r2):
-    # quote(text, pixels, job): nine bytes for each 16-bit pixel, `,"RRGGBB"`. The brighter white is added to the
+    # quote(text, pixels, args): nine bytes for each 16-bit pixel, `,"RRGGBB"`. The brighter white is added to the
     # three colours, and a lone channel is grey.
-    # job: count (which ends as 0), offset and stride in bytes, channels of a pixel, level of 32768
+    # args: count (which ends as 0), offset and stride in bytes, channels of a pixel, level of 32768
     ldr(r3, [r2, 4])
     add(r1, r1, r3)
     label(pixel)

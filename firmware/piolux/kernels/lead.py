@@ -5,7 +5,7 @@ import micropython
 
 @micropython.asm_thumb
 def lead(r0, r1):
-    # lead(buffer, job). Job: offset, stride, count, then that many values.
+    # lead(buffer, args). Args: offset, stride, count, then that many values.
     ldr(r2, [r1, 0])
     add(r0, r0, r2)
     ldr(r2, [r1, 4])

@@ -5,8 +5,8 @@ import micropython
 
 @micropython.asm_thumb
 def peak_load(r0, r1):
-    # peak_load(wire bytes, job) -> mA, rounded up: each pixel draws as much as its brightest channel.
-    # Job: offset, pixels, bytes from channel to channel, channels, weight (mA x 4096 per step).
+    # peak_load(wire bytes, args) -> mA, rounded up: each pixel draws as much as its brightest channel.
+    # Args: offset, pixels, bytes from channel to channel, channels, weight (mA x 4096 per step).
     ldr(r2, [r1, 0])
     add(r0, r0, r2)
     ldr(r2, [r1, 4])  # r2: pixels left

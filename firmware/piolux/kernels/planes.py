@@ -11,7 +11,7 @@ _CMP_R0_LR = const(0x4570)
 @micropython.asm_thumb
 def bit_plane(r0, r1, r2):
     # Each halfword of a row takes one `bit` from each of `gathered` values at r2, the first lowest, and
-    # the row's number above them. Job: offset, bytes from row to row, rows, halfwords, gathered, bit.
+    # the row's number above them. Args: offset, bytes from row to row, rows, halfwords, gathered, bit.
     ldr(r3, [r1, 0])
     add(r0, r0, r3)
     ldr(r3, [r1, 16])

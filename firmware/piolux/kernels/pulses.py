@@ -12,8 +12,8 @@ _CMP_R0_R12 = const(0x4560)
 
 @micropython.asm_thumb
 def read_slots(r0, r1):
-    # read_slots(pairs, job): decode up to a break or the end; there may be nothing to do.
-    # Job: next pair, end, scale, bits of the slot so far, its value so far, the slot's index in the
+    # read_slots(pairs, args): decode up to a break or the end; there may be nothing to do.
+    # Args: next pair, end, scale, bits of the slot so far, its value so far, the slot's index in the
     # target, the target's size, its address, a fault flag, then how often each of 256 lows was seen.
     # Slots outside the target are only counted.
     ldr(r2, [r1, 4])
@@ -104,7 +104,7 @@ def read_slots(r0, r1):
 
 @micropython.asm_thumb
 def misfit(r0, r1, r2, r3):
-    # misfit(job, samples, bits, scale): if `bits` take `samples`, the summed distance of the lows that
+    # misfit(args, samples, bits, scale): if `bits` take `samples`, the summed distance of the lows that
     # read_slots counted from whole numbers of bits, in samples x bits.
     mov(r4, 0)
     mov(r5, 254)  # r5: length

@@ -9,9 +9,9 @@ _LDRB_R6_R1_R3 = const(0x5CCE)  # ldrb r6, [r1, r3]
 
 @micropython.asm_thumb
 def stencil(r0, r1, r2):
-    # stencil(plane, columns, job): full where a column's byte has a bit of the mask, and else 0.
+    # stencil(plane, columns, args): full where a column's byte has a bit of the mask, and else 0.
     # Columns before the first and after the last are dark.
-    # Job: pixels, columns, mask, pixels to a column, the column to start at, the pixels left of that one.
+    # Args: pixels, columns, mask, pixels to a column, the column to start at, the pixels left of that one.
     ldr(r3, [r2, 0])
     lsl(r3, r3, 1)
     add(r3, r3, r0)

@@ -2,7 +2,7 @@
 
 from piolux.config.records import MAX_PIECE
 from piolux.effects.row import Row
-from piolux.hw.memory import addressof, halves, job
+from piolux.hw.memory import addressof, halves, kernel_args
 from piolux.kernels.gather import gather
 
 TYPE_CHECKING = False
@@ -40,7 +40,7 @@ class _Projection:
         self.size, self.palette = fx.size, fx.palette
         self._fx, self._picture, self._drawn = fx, picture, False
         self._cells = addressof(zone.cells)
-        self._job = job((0, _RGB_BYTES, zone.pixels, 0, 2))
+        self._args = kernel_args((0, _RGB_BYTES, zone.pixels, 0, 2))
         width = zone.width
         row = self._row = Row(fx, width, zone.pixels // width, canvas)
         self._pieces = []
@@ -60,5 +60,5 @@ class _Projection:
                 inner.move(piece)
                 fx.draw(inner, fx)
             self._drawn = True
-        self._job[0], self._job[3] = row.count, self._cells + 2 * row.x
-        gather(row.rgb, self._picture, self._job)
+        self._args[0], self._args[3] = row.count, self._cells + 2 * row.x
+        gather(row.rgb, self._picture, self._args)

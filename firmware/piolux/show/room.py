@@ -1,4 +1,4 @@
-"""A buffer that is set aside at the start for one or two jobs. `config.budget` decides which there are."""
+"""A buffer that is set aside at the start for one or two uses. `config.budget` decides which there are."""
 
 from piolux.hw.memory import octets
 
@@ -8,7 +8,7 @@ if TYPE_CHECKING:
 
 
 class Room:
-    """Where two jobs share a room, the `user` that has it is told to `vacate()` when the other needs it."""
+    """Where two uses share a room, the `user` that has it is told to `vacate()` when the other needs it."""
 
     def __init__(self, size: int) -> None:
         self.buffer = octets(size)

@@ -1,7 +1,7 @@
 """Lays an input's bytes over a zone where a plain copy will not do: segments, maps, and RGB for other colours."""
 
 from piolux.config.records import MAX_PIECE
-from piolux.hw.memory import addressof, job
+from piolux.hw.memory import addressof, kernel_args
 from piolux.kernels.frames import place
 from piolux.kernels.gather import gather
 from piolux.kernels.moves import widen
@@ -22,7 +22,7 @@ class Route:
     def __init__(self, zone: "Zone", outputs: "dict[str, Output]", canvas: "Canvas", rgb: bool) -> None:
         self._canvas = canvas
         self._cells = 0 if zone.cells is None else addressof(zone.cells)
-        self._job = job((0,) * 5)
+        self._args = kernel_args((0,) * 5)
         self._steps = []
         self._placements: "dict[Output, array]" = {}
         self.size = 0
@@ -42,7 +42,7 @@ class Route:
             self.size = zone.pixels * size
 
     def lay(self, address: int, length: int) -> None:
-        values = self._job
+        values = self._args
         for output, first, count, reverse, size, at in self._steps:
             scratch = source = addressof(output.scratch)
             if self._cells:

@@ -26,7 +26,7 @@ class Show:
 
     `fills` has the pixel of each output whose still pixels are all the same. `feeds` are the sequences and
     live inputs that exist, and `holders` has one that holds pixels of each output. `rooms` are the buffers
-    that the budget granted, by their job.
+    that the budget granted, by their use.
     """
 
     def __init__(

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from piolux_host.errors import UserError
-from piolux_host.models import dao, dmx
+from piolux_host.models import dmx, sm17500p_output
 from piolux_host.models.commissioning import Fixture, apply_command
 from piolux_host.models.dmx_line import Packets
 from piolux_host.models.fixture import Settings
@@ -38,7 +38,7 @@ def decode(name: str, wires: Mapping[str, Trace], **options: Any) -> Report:
     if stored:
         trace = wires["data"]
         updates = _updates(judge.report, trace, packets, settings, confirmations)
-        judge.report.output = dao.render(updates, trace.start_ns, trace.end_ns)
+        judge.report.output = sm17500p_output.render(updates, trace.start_ns, trace.end_ns)
     return judge.report
 
 
@@ -76,7 +76,7 @@ def _updates(
     packets: Packets | None,
     settings: Settings,
     confirmations: Sequence[tuple[float, Fixture]],
-) -> list[dao.Update]:
+) -> list[sm17500p_output.Update]:
     """All that changes the output, in order: power-on, packets, confirmations and loss of signal."""
     events: list[tuple[float, Any]] = [(f.shown_ns, f.values[:, 0]) for f in report.frames if f.shown_ns]
     events += confirmations
@@ -86,7 +86,7 @@ def _updates(
         silences = np.append(packets.start_ns[1:], trace.end_ns) - last_sign
         events += [(time, None) for time in (last_sign[silences >= _SIGNAL_LOST_NS] + _SIGNAL_LOST_NS).tolist()]
 
-    updates = [dao.Update(trace.start_ns, settings, settings.fill(settings.idle_colour))]
+    updates = [sm17500p_output.Update(trace.start_ns, settings, settings.fill(settings.idle_colour))]
     showing_data = False
     for time_ns, event in sorted(events, key=lambda timed: timed[0]):
         if isinstance(event, Fixture):
@@ -99,5 +99,5 @@ def _updates(
         else:
             continue
         showing_data = isinstance(event, np.ndarray)
-        updates.append(dao.Update(time_ns, settings, data))
+        updates.append(sm17500p_output.Update(time_ns, settings, data))
     return updates

@@ -64,7 +64,7 @@ class Framing:
 
     `blocks` are the parts that one frame sends; `fresh_blocks` those for chips that may just have been
     powered. A `looping` frame repeats until it is replaced. If there is `staging`, the colour stage writes
-    to that many bytes elsewhere. `passes` are the kernels, by name and job, that finish the frame; the
+    to that many bytes elsewhere. `passes` are the kernels, by name and args, that finish the frame; the
     one named "clear" runs before the colour stage.
     """
 

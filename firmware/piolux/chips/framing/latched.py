@@ -36,7 +36,7 @@ class Latched(Framing):
         self.staging = 2 * spec.scan * halves * gathered
         row_bytes = 4 * spec.bits * self._record
         for plane in range(spec.bits):
-            job = (
+            args = (
                 4 * plane * self._record + 4,
                 row_bytes,
                 spec.scan,
@@ -44,7 +44,7 @@ class Latched(Framing):
                 gathered,
                 16 - spec.bits + plane,
             )
-            self.passes.append(("bit_plane", job))
+            self.passes.append(("bit_plane", args))
 
     def _load(self, hz: int) -> int:
         spec = self._spec

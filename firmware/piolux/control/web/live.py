@@ -1,6 +1,6 @@
 """The pixels as they show now, before gamma, in the form of WLED's /json/live."""
 
-from piolux.hw.memory import job, octets
+from piolux.hw.memory import kernel_args, octets
 from piolux.kernels.hex_colours import quote
 
 TYPE_CHECKING = False
@@ -18,12 +18,12 @@ class LiveView:
     def __init__(self, show: "Show") -> None:
         self._show = show
         self._pixels = sum([output.spec.pixels for output in show.outputs])
-        self._job = job((0, 0, 0, 0, 0))
+        self._args = kernel_args((0, 0, 0, 0, 0))
         self._spare: "Any" = None
 
     def texts(self, about: int, level: int) -> "Iterator[Any]":
         """Every n-th pixel of each output, from its first; n is chosen to give `about` so many at most."""
-        step, work = (self._pixels - 1) // about + 1, self._job
+        step, work = (self._pixels - 1) // about + 1, self._args
         text, self._spare = self._spare or memoryview(octets(_TEXT_BYTES * _BATCH)), None  # Replies may overlap.
         start = 1  # The first pixel has no comma before it.
         yield '{"leds":['

@@ -70,9 +70,9 @@ class Sender:
     def _stamp(self, buffer: bytearray) -> None:
         """Write all but the pixels."""
         self._framing.stamp(memoryview(buffer))
-        for name, job in self._framing.passes:
+        for name, args in self._framing.passes:
             if name == "lead":  # Offset, stride, count and values. A single lane has no gaps between its bytes.
-                buffer[job[0] : job[0] + job[2]] = bytes(job[3:])
+                buffer[args[0] : args[0] + args[2]] = bytes(args[3:])
 
     def _is_fresh(self) -> bool:
         """Whether the chips may need their wake frame or their gain again."""

@@ -11,7 +11,7 @@ import machine
 from machine import mem32
 
 from piolux.hw.internals.pointers import entry_of, pointer_at, require
-from piolux.hw.memory import addressof, job
+from piolux.hw.memory import addressof, kernel_args
 from piolux.kernels.assembler import assemble
 from piolux.kernels.datagrams import meter, on_packet
 
@@ -23,20 +23,20 @@ if TYPE_CHECKING:
 _UDP = 17
 _CONTROL_BLOCK, _QUEUE_INDICES, _QUEUE = 4, 8, 12  # In MicroPython's socket.
 _PROTOCOL, _CALLBACK, _ARGUMENT = 56, 60, 64  # In lwIP's `raw_pcb`, with IPv6.
-_FULL_SLOT, _FULL_QUEUE, _OWN_CALLBACK = 0, 3, 4  # Words of the kernel's job.
+_FULL_SLOT, _FULL_QUEUE, _OWN_CALLBACK = 0, 3, 4  # Words of the kernel's args.
 
 
 def tap(parsers: dict[int, object], state: "array", room: "array", valve: "array | None") -> "tuple[Any, object]":
     """Hand each datagram for one of the ports to its parser, in `room`, and the verdict to `assemble`.
 
-    Returns the socket, and what must be kept for as long as that is open. `valve` is the job of one, or None.
+    Returns the socket, and what must be kept for as long as that is open. `valve` is the args array of one, or None.
     Raises ValueError if MicroPython or lwIP is not of the known kind.
     """
     values = [1, 0, 0, 0, 0, addressof(state), entry_of(assemble), addressof(room)]
     values += [entry_of(meter), addressof(valve)] if valve else [0, 0]
     for port, parser in parsers.items():
         values += [port >> 8 | (port & 0xFF) << 8, entry_of(parser)]
-    settings = job(values + [0])
+    settings = kernel_args(values + [0])
     settings[_FULL_QUEUE] = addressof(settings) + 4 * _FULL_SLOT
     kept = (settings, parsers, state, room, valve, assemble, meter, on_packet)
     interrupts = machine.disable_irq()  # Until it has the kernel, a raw socket would swallow DHCP too.

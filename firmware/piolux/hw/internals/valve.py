@@ -25,13 +25,13 @@ _SHUT_MS = 10
 class Valve:
     """`floods` counts how often it was shut. `wake_pin` is where to clear bits of the radio's wake pin, or 0."""
 
-    def __init__(self, job: "array", wake_pin: int) -> None:
-        self.job, self._wake_pin = job, wake_pin
+    def __init__(self, args: "array", wake_pin: int) -> None:
+        self.args, self._wake_pin = args, wake_pin
         self.floods, self._shut_ms = 0, -1
 
     def poll(self, now_ms: int) -> None:
-        self.job[BUSY_US // 4] = 0
-        if not self.job[SHUT // 4]:
+        self.args[BUSY_US // 4] = 0
+        if not self.args[SHUT // 4]:
             return
         if self._shut_ms < 0:
             self._shut_ms = now_ms
@@ -40,8 +40,8 @@ class Valve:
             self.open()
 
     def open(self) -> None:
-        if self.job[SHUT // 4]:
-            self.job[SHUT // 4], self._shut_ms = 0, -1
+        if self.args[SHUT // 4]:
+            self.args[SHUT // 4], self._shut_ms = 0, -1
             if self._wake_pin:
                 mem32[self._wake_pin] = READ_AS_LOW
             mem32[_UNMASK] = nic.PIN_INTERRUPT

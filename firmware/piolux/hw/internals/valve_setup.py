@@ -14,13 +14,13 @@ _WAKE_PIN, _SELECT_PIN, _RESET_PIN = 24, 17, 20
 _RADIO_STATE = 4  # In a WLAN object.
 _HAD_A_PACKET = 19  # In that state. While it is 0, the driver goes by the wake pin.
 _SPI, _SPI_TRANSFER, _SELECT, _RESET = 8, 12, 16, 20  # In a WIZNET5K object.
-_FIRST_SETTING, _JOB_WORDS = 5, 14
+_FIRST_SETTING, _ARGS_WORDS = 5, 14
 
 
 def make_valve(interface: object, wired: bool) -> Valve:
     """Raises ValueError if the driver is not of the known kind."""
-    job, at = words(_JOB_WORDS), id(interface)
-    address, wake_pin = addressof(job), nic.PIN_CONTROLS + 4 + 8 * _WAKE_PIN
+    args, at = words(_ARGS_WORDS), id(interface)
+    address, wake_pin = addressof(args), nic.PIN_CONTROLS + 4 + 8 * _WAKE_PIN
     if wired:
         require(mem32[at + _SELECT] == _SELECT_PIN and mem32[at + _RESET] == _RESET_PIN)
         require(mem32[at + _SPI_TRANSFER] & 1)
@@ -34,4 +34,4 @@ def make_valve(interface: object, wired: bool) -> Valve:
     mem32[address] = nic.MICROSECONDS
     for index, value in enumerate(settings, _FIRST_SETTING):
         mem32[address + 4 * index] = value
-    return Valve(job, 0 if wired else wake_pin + _CLEAR_ALIAS)
+    return Valve(args, 0 if wired else wake_pin + _CLEAR_ALIAS)

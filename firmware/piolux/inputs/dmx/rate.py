@@ -11,7 +11,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
 
-LOWS = 9  # Where `read_slots` counts the lows in its job.
+LOWS = 9  # Where `read_slots` counts the lows in its args.
 ZERO = 254  # A pulse's byte is this less its length.
 
 
@@ -48,7 +48,7 @@ class Rate:
         """Whether nine bits of this length are a rate to expect, which no start code of those rates mimics."""
         return _near(low, self._fixed or self.known) or _near(low, STANDARD) or _near(low, _DOUBLE)
 
-    def is_alias(self, job: "array", slots: int) -> bool:
+    def is_alias(self, args: "array", slots: int) -> bool:
         """Whether a packet that was read without a fault is better explained by a lower rate."""
         low = self.low
         if self._fixed or (_near(low, self.known) and abs(self.high - self._known_high) <= 2):
@@ -59,20 +59,20 @@ class Rate:
             if slower > _LONGEST:
                 break
             if ours < 0:
-                ours = misfit(job, low, 9, (9 << 16) // low)
-            better = ours * bits - 9 * misfit(job, low, bits, (bits << 16) // low)
+                ours = misfit(args, low, 9, (9 << 16) // low)
+            better = ours * bits - 9 * misfit(args, low, bits, (bits << 16) // low)
             if not self.usual(slower):  # It must win by a sample a slot, as a line may distort that much.
                 if better > 9 * bits * slots:
                     return True
-            elif better > 0 or (better == 0 and not self._breaks_tie(job, slots, slower)):
+            elif better > 0 or (better == 0 and not self._breaks_tie(args, slots, slower)):
                 return True
         return False
 
-    def _breaks_tie(self, job: "array", slots: int, slower: int) -> bool:
+    def _breaks_tie(self, args: "array", slots: int, slower: int) -> bool:
         """Every low suits both rates. Two stop bits after the start code speak for ours, as does a blackout."""
         if 7 * self.high < 2 * self.low:
             return True
         zeros = 0
         for length in range(self.low - 2, self.low + 3):
-            zeros += job[LOWS + ZERO - length]
+            zeros += args[LOWS + ZERO - length]
         return zeros > slots and not _near(slower, self.known)

@@ -11,7 +11,7 @@ from micropython import const, heap_lock, heap_unlock
 
 from piolux.config.dmx_in_spec import MAX_SLOTS, SAMPLE_HZ, TICKS_PER_SAMPLE
 from piolux.hw.capture import Capture
-from piolux.hw.memory import addressof, job, octets, words
+from piolux.hw.memory import addressof, kernel_args, octets, words
 from piolux.inputs.dmx.rate import LOWS, ZERO, Rate
 from piolux.kernels.bits import clear
 from piolux.kernels.pulses import read_slots
@@ -20,7 +20,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from piolux.config.dmx_in_spec import InputSpec
 
-# The job of `read_slots`.
+# The args of `read_slots`.
 _AT = const(0)
 _END = const(1)
 _SCALE = const(2)
@@ -67,9 +67,9 @@ class PacketReader:
         self.slots = octets(spec.size)
         self.rate = Rate(spec.baud)
         self.quiet_ms = _FOREVER_MS
-        self._job = words(LOWS + 256)
-        self._job[_SIZE], self._job[_TARGET] = spec.size, addressof(self.slots)
-        self._forget, self._blank = job((4 * _FAULT, 4 * 257)), job((0, spec.size))
+        self._args = words(LOWS + 256)
+        self._args[_SIZE], self._args[_TARGET] = spec.size, addressof(self.slots)
+        self._forget, self._blank = kernel_args((4 * _FAULT, 4 * 257)), kernel_args((0, spec.size))
         self._counts = [0] * 6
         self._heard_ms = self._fell_ms = time.ticks_ms()
         self._low_ms = self._looked_ms = self._doubts = self._first = 0
@@ -88,7 +88,7 @@ class PacketReader:
         """A commissioning command has filled `count` of `slots`."""
 
     def poll(self, now_ms: int) -> int:
-        capture, state = self._capture, self._job
+        capture, state = self._capture, self._args
         head = capture.head()
         if capture.overran():
             self._count(_OVERRUN)
@@ -107,7 +107,7 @@ class PacketReader:
         return 2
 
     def _read(self, head: int, now_ms: int) -> None:
-        state, ring = self._job, self._capture.ring
+        state, ring = self._args, self._capture.ring
         quiet_ms, low_ms = self.quiet_ms, self._low_ms
         at = state[_AT]
         while at != head:
@@ -155,14 +155,14 @@ class PacketReader:
     def _short_break(self, quiet_ms: int, now_ms: int) -> None:
         """Cheap dongles send these. From a sender with proper breaks, one inside a packet is damage."""
         if self._begun and not self._short and self._slots() < self._whole and quiet_ms < _PAUSE_MS:
-            self._job[_FAULT] = 1
+            self._args[_FAULT] = 1
             return
         self._break(quiet_ms, 0, now_ms)
         self._short = True
         self._short_breaks = self._short_breaks + 1 & _COUNT_MASK
 
     def _begin(self, pair: int) -> None:
-        state, rate = self._job, self.rate
+        state, rate = self._args, self.rate
         rate.low, rate.high = ZERO - (pair >> 8), ZERO - pair & 255
         self._first = 1 if self._is_command else self.address
         state[_SCALE], state[_INDEX] = (9 << 16) // rate.smoothed(), -self._first
@@ -172,10 +172,10 @@ class PacketReader:
         self._begun, self._refused, self._settled = True, False, -1
 
     def _slots(self) -> int:
-        return self._job[_INDEX] + self._first - 1
+        return self._args[_INDEX] + self._first - 1
 
     def _filled(self) -> int:
-        return max(0, min(self._job[_INDEX], len(self.slots)))
+        return max(0, min(self._args[_INDEX], len(self.slots)))
 
     def _rest(self, now_ms: int) -> None:
         if self.quiet_ms < _FOREVER_MS:
@@ -198,7 +198,7 @@ class PacketReader:
         heap_unlock()
 
     def _verdict(self, doubts: int) -> int:
-        state, rate, slots = self._job, self.rate, self._slots()
+        state, rate, slots = self._args, self.rate, self._slots()
         broken = state[_FAULT] or state[_BITS] or slots > MAX_SLOTS
         if not rate.possible() or (not rate.usual(rate.low) if broken else rate.is_alias(state, slots)):
             return _OTHER
@@ -226,7 +226,7 @@ class PacketReader:
 
     def _end_command(self) -> None:
         self._open = self._begun = False
-        intact = self._slots() > 4 and not (self._job[_FAULT] or self._job[_BITS])
+        intact = self._slots() > 4 and not (self._args[_FAULT] or self._args[_BITS])
         self._count(_COMMAND if intact else _CUT)
         if intact:
             heap_unlock()

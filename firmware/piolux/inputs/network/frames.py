@@ -16,7 +16,7 @@ class Frames:
     state: "array"
     frame: "array"
     draft: "array"  # As long as the frame, and then the universes' slots.
-    whole_draft: "array"  # The job that clears it.
+    whole_draft: "array"  # The args that clear it.
     room: "array"  # Where a datagram is parsed, behind a UDP header.
     poller: "array"  # The address that sent the last ArtPoll.
     signatures: "array"

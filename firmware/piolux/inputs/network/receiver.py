@@ -26,7 +26,7 @@ _TITLES = ",sACN ,Art-Net ,DDP ,DDP "  # By verdict, from 1.
 _DROPPED = "of other kinds,damaged,oversized,preview,for other universes,out of order,outranked"  # From UNUSED on.
 
 
-class Receiver:
+class NetworkReceiver:
     """A task. `kept` is what lwIP's callback uses, and `plain` the fallback where there can be no such callback."""
 
     name = "network stream"

@@ -5,10 +5,10 @@ from array import array
 from piolux.config.network_spec import ARTNET, DDP, PORTS, SACN
 from piolux.hw.internals.lwip import tap
 from piolux.hw.internals.valve_setup import make_valve
-from piolux.hw.memory import addressof, job, octets
+from piolux.hw.memory import addressof, kernel_args, octets
 from piolux.hw.nic import MICROSECONDS
 from piolux.inputs.network.frames import UDP_HEADER, Frames
-from piolux.inputs.network.receiver import Receiver
+from piolux.inputs.network.receiver import NetworkReceiver
 from piolux.kernels import assembler, protocols
 from piolux.kernels.datagrams import LONGEST_DATAGRAM
 
@@ -21,9 +21,9 @@ if TYPE_CHECKING:
     from piolux.show.feed import Feed
 
 
-def open_receiver(spec: "NetworkSpec", link: "Link", feed: "Feed") -> Receiver:
+def open_receiver(spec: "NetworkSpec", link: "Link", feed: "Feed") -> NetworkReceiver:
     """For a config that has a protocol on."""
-    receiver = Receiver(spec, link, feed, _frames(spec))
+    receiver = NetworkReceiver(spec, link, feed, _frames(spec))
     _listen(receiver, spec, link)
     return receiver
 
@@ -32,7 +32,7 @@ def _frames(spec: "NetworkSpec") -> Frames:
     frames, size = Frames(), (spec.size + 15) & ~15
     frames.frame = octets(size)
     frames.draft = octets(size + assembler.SLOT_BYTES * spec.universes)
-    frames.whole_draft = job((0, len(frames.draft)))
+    frames.whole_draft = kernel_args((0, len(frames.draft)))
     frames.room = octets(UDP_HEADER + LONGEST_DATAGRAM + 2)
     frames.poller = octets(4)
     frames.signatures = array("B", protocols.SIGNATURES)
@@ -40,11 +40,11 @@ def _frames(spec: "NetworkSpec") -> Frames:
     values = [0] * (assembler.SETTINGS // 4)
     values += [addressof(frames.signatures), MICROSECONDS, addressof(frames.poller), draft + size, spec.universe]
     values += [spec.universes, spec.universe_size, spec.size, draft, addressof(frames.frame), 1]
-    frames.state = job(values + [0] * (assembler.COUNTS // 4 + assembler.TAKE - len(values)))
+    frames.state = kernel_args(values + [0] * (assembler.COUNTS // 4 + assembler.TAKE - len(values)))
     return frames
 
 
-def _listen(receiver: Receiver, spec: "NetworkSpec", link: "Link") -> None:
+def _listen(receiver: NetworkReceiver, spec: "NetworkSpec", link: "Link") -> None:
     """Give the receiver its sockets: the tap in lwIP if this MicroPython is of the known kind, or else plain ones."""
     known = {SACN: protocols.sacn, ARTNET: protocols.artnet, DDP: protocols.ddp}
     parsers: "dict[int, Any]" = {PORTS[name]: known[name] for name in spec.protocols}
@@ -54,7 +54,7 @@ def _listen(receiver: Receiver, spec: "NetworkSpec", link: "Link") -> None:
     except ValueError:
         valve = None
     try:
-        raw, receiver.kept = tap(parsers, frames.state, frames.room, valve.job if valve else None)
+        raw, receiver.kept = tap(parsers, frames.state, frames.room, valve.args if valve else None)
         receiver.sockets.append(raw)
         receiver.valve = valve
     except (ValueError, OSError):

@@ -1,6 +1,6 @@
 """A sequence file, read from flash a page at a time."""
 
-from piolux.hw.memory import addressof, job
+from piolux.hw.memory import addressof, kernel_args
 from piolux.inputs.sequence.layout import PAGE_BYTES, Header
 from piolux.kernels.delta import FRAME_DONE, PAGE_DONE, decode
 
@@ -32,7 +32,7 @@ class Reader:
         self._page = memoryview(room)[:PAGE_BYTES]
         self.frame = home[: header.channels]
         start = addressof(self.frame)
-        self._job = job((0, 0, start, start, start + header.channels))
+        self._args = kernel_args((0, 0, start, start, start + header.channels))
         self.index = -1
 
     def rewind(self) -> None:
@@ -47,18 +47,18 @@ class Reader:
             self.index = 0
         if not self.index:
             self._file.seek(self.header.start)
-            self._job[0] = self._job[1] = 0
-            self._job[2] = self._job[3]
-        result = decode(self._job)
+            self._args[0] = self._args[1] = 0
+            self._args[2] = self._args[3]
+        result = decode(self._args)
         while result == PAGE_DONE and self._turn_page():
-            result = decode(self._job)
+            result = decode(self._args)
         if result != FRAME_DONE:
             raise ValueError("%s is corrupt at frame %d" % (self._path, self.index))
 
     def _turn_page(self) -> int:
         size = self._file.readinto(self._page)
-        self._job[0] = addressof(self._page)
-        self._job[1] = self._job[0] + size
+        self._args[0] = addressof(self._page)
+        self._args[1] = self._args[0] + size
         return size
 
     def close(self) -> None:

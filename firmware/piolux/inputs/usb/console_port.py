@@ -2,8 +2,8 @@
 
 from micropython import const
 
-from piolux.inputs.usb.live import CUT
-from piolux.inputs.usb.receiver import Receiver
+from piolux.inputs.usb.receiver import UsbReceiver
+from piolux.inputs.usb.stream import CUT
 from piolux.kernels.ring import advance, peek
 
 _BREAK_IN = (b"\r\x03\r\x01", b"\r\x03\x03\r\x01")  # From mpremote, and from its forerunner pyboard.py.
@@ -12,7 +12,7 @@ _LONGEST_BREAK_IN = const(5)
 _LINE_ENDS = (10, 13)
 
 
-class ConsolePort(Receiver):
+class ConsolePort(UsbReceiver):
     """While the receiver is stopped, the console has the input."""
 
     turn_ms = 18  # Under a flood, each turn ends in a frame for the outputs: about 45 a second.

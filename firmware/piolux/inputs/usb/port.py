@@ -3,9 +3,9 @@
 from micropython import const
 
 from piolux.hw.usb_serial import UsbSerial
-from piolux.inputs.usb.live import CUT, Live
 from piolux.inputs.usb.openings import SILENCE_MS
-from piolux.inputs.usb.receiver import Receiver
+from piolux.inputs.usb.receiver import UsbReceiver
+from piolux.inputs.usb.stream import CUT, UsbStream
 from piolux.kernels.ring import advance
 
 TYPE_CHECKING = False
@@ -19,14 +19,14 @@ _BETWEEN_FRAMES_MS = const(1)
 _IDLE_MS = const(5)  # The buffers hold what the bus can carry in this time.
 
 
-class SecondPort(Receiver):
+class SecondPort(UsbReceiver):
     turn_ms = 8
     least_step = 512  # Waiting here for each packet would hold up the frames.
     hold_ms = 20  # Frames are read unevenly, between those being made, so two can end close together.
     stops_at_text = False
 
-    def __init__(self, live: Live, serial: UsbSerial) -> None:
-        super().__init__(live, serial.ring, serial.fill, serial.write)
+    def __init__(self, stream: UsbStream, serial: UsbSerial) -> None:
+        super().__init__(stream, serial.ring, serial.fill, serial.write)
         self._serial = serial
 
     def serve(self) -> int:
@@ -37,7 +37,7 @@ class SecondPort(Receiver):
         silent = self.take_turn()
         self._serial.flush()
         if not self.is_halfway():
-            return _BETWEEN_FRAMES_MS if self.live.shown_within(SILENCE_MS) else _IDLE_MS
+            return _BETWEEN_FRAMES_MS if self.stream.shown_within(SILENCE_MS) else _IDLE_MS
         if silent:
             self.drop(CUT)
             advance(self.ring, self.waiting)
@@ -48,10 +48,10 @@ class SecondPort(Receiver):
         self._serial.close()
 
 
-def open_port(config: "Config", feed: "Feed", report: "Callable[[str], None]") -> Live:
-    live = Live(config, feed)
+def open_port(config: "Config", feed: "Feed", report: "Callable[[str], None]") -> UsbStream:
+    stream = UsbStream(config, feed)
     try:
-        live.second_port = SecondPort(live, UsbSerial())
+        stream.second_port = SecondPort(stream, UsbSerial())
     except ValueError as error:
         report(str(error))
-    return live
+    return stream

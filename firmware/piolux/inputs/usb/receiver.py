@@ -7,11 +7,11 @@ from time import ticks_diff, ticks_ms
 
 from micropython import const
 
-from piolux.hw.memory import job, octets
+from piolux.hw.memory import kernel_args, octets
 from piolux.inputs.usb.header import ADALIGHT, CHECK_BYTES, ENTTEC, IGNORED, INCOMPLETE, MAX_BYTES, PIXELS, TPM2, Header
-from piolux.inputs.usb.live import CORRUPT, CROSSED, CUT, NO_RAM
 from piolux.inputs.usb.openings import SILENCE_MS
 from piolux.inputs.usb.replies import reply
+from piolux.inputs.usb.stream import CORRUPT, CROSSED, CUT, NO_RAM
 from piolux.kernels.checksum import add_up
 from piolux.kernels.ring import advance, peek
 from piolux.kernels.search import find
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
     from typing import Any
 
-    from piolux.inputs.usb.live import Live
+    from piolux.inputs.usb.stream import UsbStream
 
 _PAUSE_MS = const(3)  # The packets of one write come closer together than this.
 _FIRST_BYTES = (ADALIGHT, TPM2, ENTTEC)
@@ -34,7 +34,7 @@ _MOST_XLIGHTS_CHANNELS = const(4800)
 _IN_PLACE_OF_A = const(0xAA)  # AWA's last check byte is never "A", which would look like the next header.
 
 
-class Receiver:
+class UsbReceiver:
     """What the two ports share. `refill` moves bytes that wait elsewhere into the ring, and `write` sends a reply."""
 
     turn_ms: int
@@ -43,11 +43,11 @@ class Receiver:
     stops_at_text: bool
 
     def __init__(
-        self, live: "Live", ring: int, refill: "Callable[[], object]", write: "Callable[[bytes], None]"
+        self, stream: "UsbStream", ring: int, refill: "Callable[[], object]", write: "Callable[[bytes], None]"
     ) -> None:
-        self.live, self.ring, self._refill, self._write = live, ring, refill, write
+        self.stream, self.ring, self._refill, self._write = stream, ring, refill, write
         self.header, self.window = Header(), octets(_WINDOW)
-        self._signature, self._sums = octets(2), job((0, 0, 0, 0))
+        self._signature, self._sums = octets(2), kernel_args((0, 0, 0, 0))
         self.room: "Any" = None  # Set while a frame is coming into it.
         self.steps: "Iterator[bool] | None" = None  # None while the receiver is stopped.
         self.in_message = False  # From a valid header until that message has ended well.
@@ -92,7 +92,7 @@ class Receiver:
         It is one function because each call, and each attribute, would cost as much as tens of bytes do.
         """
         ring, header, window = self.ring, self.header, self.window
-        live, refill, least_step = self.live, self._refill, self.least_step
+        stream, refill, least_step = self.stream, self._refill, self.least_step
         while True:
             # The header.
             while self.hunting and not self._find_signature():
@@ -143,9 +143,9 @@ class Receiver:
             advance(ring, end_size)
 
             # A sender that is ahead gets one frame a turn shown. Others give way if the next, like them, has begun.
-            recent = kept and live.shown_within(self.turn_ms)
+            recent = kept and stream.shown_within(self.turn_ms)
             if recent and peek(ring, window, 0, size) == size and not find(window, size, header.data, size):
-                live.frames += 1
+                stream.frames += 1
                 kept = 0
 
             # Without check bytes, a frame that was cut is filled up by the next one, and then holds that one's header.
@@ -159,14 +159,14 @@ class Receiver:
                     self.lose_step()
                     continue
 
-            while kept and self.hold_ms and live.shown_within(self.hold_ms) and live.feed.is_unsent():
+            while kept and self.hold_ms and stream.shown_within(self.hold_ms) and stream.feed.is_unsent():
                 yield False
             self.in_message, self._counted, self.room = False, False, None
             if kept:
                 try:
-                    live.show(room, kept, header)
+                    stream.show(room, kept, header)
                 except MemoryError:
-                    live.drop(NO_RAM)
+                    stream.drop(NO_RAM)
             elif header.kind != PIXELS:
                 self._write(reply(header.kind))
             yield True
@@ -191,7 +191,7 @@ class Receiver:
         header = self.header
         if header.kind != PIXELS:
             return header.kind != IGNORED and header.length <= _LONGEST_QUESTION
-        most = self.live.size + 2 if header.data[0] != ENTTEC else max(self.live.size, _MOST_XLIGHTS_CHANNELS)
+        most = self.stream.size + 2 if header.data[0] != ENTTEC else max(self.stream.size, _MOST_XLIGHTS_CHANNELS)
         if header.data[0] == ADALIGHT or header.length <= most or header.length == self._doubted_length:
             return True
         self._doubted_length = header.length
@@ -199,16 +199,16 @@ class Receiver:
 
     def _take_room(self) -> int:
         """Returns how many of the frame's bytes go into it."""
-        live, channels = self.live, self.header.channels
+        stream, channels = self.stream, self.header.channels
         if self.header.end_size == CHECK_BYTES:
             sums = self._sums
             sums[0] = sums[1] = sums[2] = sums[3] = 0
-        if live.room_user and live.room_user.room is not None:
+        if stream.room_user and stream.room_user.room is not None:
             self.drop(CROSSED)
-        elif live.feed:
-            room, kept = live.feed.room(), channels if channels < live.size else live.size
+        elif stream.feed:
+            room, kept = stream.feed.room(), channels if channels < stream.size else stream.size
             if room is not None and len(room) >= kept:
-                self.room, live.room_user = room, self
+                self.room, stream.room_user = room, self
                 return kept
             self.drop(NO_RAM)
         return 0
@@ -241,7 +241,7 @@ class Receiver:
     def drop(self, cause: str) -> None:
         """A frame counts once, whatever else turns out to be wrong with it, and so does a run of unknown bytes."""
         if not (self._counted or self.hunting):
-            self.live.drop(cause)
+            self.stream.drop(cause)
         self._counted, self.room = True, None
 
     def lose_step(self) -> None:

@@ -33,7 +33,7 @@ TOGETHER = (
     _modules("show.scene show.library control.commands.scenes"),
     _modules("inputs.sequence.layout inputs.sequence.player"),
     _modules("hw.internals.static_data kernels.ring hw.internals.stdin"),
-    _modules("inputs.usb.live inputs.usb.receiver inputs.usb.console_port"),
+    _modules("inputs.usb.stream inputs.usb.receiver inputs.usb.console_port"),
 )
 
 

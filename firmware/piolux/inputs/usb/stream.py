@@ -18,7 +18,7 @@ CUT, CORRUPT, NO_RAM, CROSSED = "cut", "corrupt", "without RAM", "while the othe
 _LONG_MS = const(1000)
 
 
-class Live:
+class UsbStream:
     """The task that both ports share. It polls the `second_port`, if there is one.
 
     A board that failed to start has no config and no feed. Frames then pass unseen, and are not read as commands.
