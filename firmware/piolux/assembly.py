@@ -142,7 +142,7 @@ class _Assembly:
             engine.tasks.append(Button(config.button, director.next))
         if config.web:
             open_server = load("piolux.control.web.server", "open_server")
-            engine.tasks.append(open_server(config.web, link, director, engine, self._commands.execute))
+            engine.tasks.append(open_server(config.web, link, director, engine))
         self._top = None
         return director
 

@@ -190,3 +190,19 @@ def test_odd_and_damaged_files_leave_the_json_whole(boot, path):
     names = ['/presets/a"b.scene', '/playlists/c"d.json', '/effects/e"f.py', '/palettes/g"h.json']
     reply = json.dumps(ask(boot(CONFIG, files=dict.fromkeys(names, b"{")), path))
     assert r"\"" in reply
+
+
+@pytest.mark.parametrize("command", ["preset strong", "playlist show", "next"])
+def test_no_preset_changes_gain_for_the_network(boot, command):
+    config = {
+        "output": [output("bar", "sm16714pht", 2, pixels=2, gain=3)],
+        "preset": {"name": "strong", "commands": ["GAIN bar 9", "fill bar 7"]},
+        "playlist": {"name": "show", "steps": [{"preset": "strong", "seconds": 0.1}]},
+    }
+    rig = boot(config)
+    ask(rig, "/json/run", {"command": command})
+    rig.board.run(250)
+    assert rig.lit("bar")[0] == [7] * 4 and rig.report("bar").shown[-1].gain == (3,) * 4
+    rig.ok(command.replace("next", "preset strong"))
+    rig.settle()
+    assert rig.report("bar").shown[-1].gain == (9,) * 4

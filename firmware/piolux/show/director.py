@@ -26,6 +26,7 @@ class Director:
     """A task. `preset` is the one last applied, and `playlist` the one running; each is "" once left.
 
     `level` is the brightness that was asked for, of FULL. The light may be on its way there, or off.
+    `is_remote` is set during a command from the web page or the JSON, which may not change gain even by a preset.
     """
 
     name = "director"
@@ -39,7 +40,7 @@ class Director:
         self.preset = self.playlist = self._last = ""
         self.steps: "list[Step]" = []
         self._index = self._due_ms = self._from_level = self._glide_ms = self._glide_end_ms = 0
-        self.unreadable_state = self._loading = False
+        self.unreadable_state = self._loading = self.is_remote = self._playlist_is_remote = False
 
     def leave(self) -> None:
         """The user took over, and wants to see the result."""
@@ -74,11 +75,13 @@ class Director:
         for output in self.show.outputs:
             output.bank.changed = True
 
-    def apply(self, name: str, seconds: float) -> None:
+    def _apply(self, name: str, seconds: float, keep_gain: bool) -> None:
         """Show a preset, after a cross-fade of that length."""
         from piolux.show import library
 
         found, show, colour = library.preset(self.config, name), self.show, self._colour
+        if keep_gain:
+            found.commands = [line for line in found.commands if not line.lower().lstrip().startswith("gain")]
         before, light = (self.level, self.is_on), colour.level
         fade = self._note_origin(seconds) if seconds else None
         self._run("preset " + name, found, _IN_PRESET)
@@ -131,7 +134,7 @@ class Director:
 
         self.steps = library.playlist(self.config, name)
         self.leave()
-        self.playlist, self._index = name, -1
+        self.playlist, self._index, self._playlist_is_remote = name, -1, self.is_remote
         self._step_afresh()
 
     def _step_afresh(self) -> None:
@@ -146,18 +149,18 @@ class Director:
         name, seconds, fade = self.steps[self._index]
         self._due_ms = time.ticks_add(self._due_ms, int(1000 * seconds + 0.5))
         try:
-            self.apply(name, fade)
+            self._apply(name, fade, self.is_remote or self._playlist_is_remote)
         except ValueError as error:
             self.show.report("playlist %s: %s" % (self.playlist, error))
 
     def show_preset(self, name: str, seconds: float) -> None:
-        """As `apply`, for a user who asks for it: that ends the playlist and switches on."""
+        """For a user who asks for a preset: that ends the playlist and switches on."""
         from piolux.show import library
 
         library.preset(self.config, name)
         if not self.is_on:
             self.switch(True, seconds)
-        self.apply(name, seconds)
+        self._apply(name, seconds, self.is_remote)
         self.playlist = ""
 
     def next(self) -> None:

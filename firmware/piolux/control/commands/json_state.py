@@ -15,7 +15,7 @@ _USUAL_REPLY_BYTES = 256
 
 def do_json(director: "Director", engine: "Engine", words: list[str]) -> str:
     """`json PATH` reads and `json PATH BODY` changes. An error starts with its HTTP status."""
-    interface, path = Interface(director, engine, director.execute, None), words[0].lower()
+    interface, path = Interface(director, engine, None), words[0].lower()
     reply = io.StringIO(_USUAL_REPLY_BYTES)  # type: ignore[arg-type]
     try:
         for text in interface.post(path, " ".join(words[1:])) if words[1:] else interface.get(path):

@@ -11,7 +11,7 @@ from piolux.modules import unload
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator
+    from collections.abc import Iterator
     from typing import Any
 
     from piolux.engine.loop import Engine
@@ -24,10 +24,10 @@ _MATRIX_LIVE_PIXELS = 1024
 class Interface:
     """`link` is None over USB. Both methods raise Refusal before they give any text."""
 
-    def __init__(self, director: "Director", engine: "Engine", execute: "Callable[[str], str]", link: "Any") -> None:
+    def __init__(self, director: "Director", engine: "Engine", link: "Any") -> None:
         self._director, self._engine, self._link = director, engine, link
         self._catalogue = Catalogue(director.config)
-        self._remote = Remote(execute, self._catalogue)
+        self._remote = Remote(director, self._catalogue)
         self._live = LiveView(director.show)
 
     def get(self, path: str) -> "Iterator[Any]":

@@ -4,17 +4,16 @@ from piolux import text
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
     from piolux.control.web.catalogue import Catalogue
+    from piolux.show.director import Director
 
 ALLOWED = ("on", "off", "brightness", "fill", "effect", "play", "preset", "playlist", "next", "live", "status")
 MAX_STORED = 100  # Presets and playlists together.
 
 
 class Remote:
-    def __init__(self, execute: "Callable[[str], str]", catalogue: "Catalogue") -> None:
-        self._execute, self._catalogue = execute, catalogue
+    def __init__(self, director: "Director", catalogue: "Catalogue") -> None:
+        self._director, self._catalogue = director, catalogue
 
     def run(self, line: object) -> str:
         """The commands check every name themselves."""
@@ -29,4 +28,8 @@ class Remote:
             is_new = stored not in (catalogue.presets if name == "preset" else catalogue.playlists)
             if is_new and len(catalogue.presets) + len(catalogue.playlists) >= MAX_STORED:
                 raise ValueError("there are %d presets and playlists already; delete one first" % MAX_STORED)
-        return self._execute(line)
+        self._director.is_remote = True
+        try:
+            return self._director.execute(line)
+        finally:
+            self._director.is_remote = False

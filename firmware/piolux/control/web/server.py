@@ -14,7 +14,7 @@ from piolux.hw.internals.tcp import layout_is_known, take_held_data
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator
+    from collections.abc import Iterator
     from typing import Any
 
     from piolux.config.web_spec import Web
@@ -126,7 +126,5 @@ def _page() -> "Iterator[memoryview]":
             yield part if count == _PAGE_PART_BYTES else part[:count]
 
 
-def open_server(
-    web: "Web", link: "Any", director: "Director", engine: "Engine", execute: "Callable[[str], str]"
-) -> Server:
-    return Server(web, link, Interface(director, engine, execute, link))
+def open_server(web: "Web", link: "Any", director: "Director", engine: "Engine") -> Server:
+    return Server(web, link, Interface(director, engine, link))
