@@ -5,12 +5,13 @@ from piolux_host.config import installation
 from rig import output
 
 
-def crowded(spare_bytes):
+def crowded(spare_bytes, **keys):
     """The longest pair of strips that leaves this much."""
+    keys.setdefault("chip", "ws2812b")
     for pixels in range(16_000, 0, -100):
         try:
             site = installation.check(
-                {"output": [output(name, "ws2812b", 2 + at, pixels=pixels) for at, name in enumerate("ab")]}
+                {"output": [output(name, pin=2 + at, pixels=pixels, **keys) for at, name in enumerate("ab")]}
             )
         except ConfigError:
             continue

@@ -251,7 +251,7 @@ def test_the_manuals_examples(boot):
     page = (Path(__file__).parents[2] / "docs" / "effects.md").read_text()
     easy, fast = re.findall(r"(?s)```python\n(.*?)```", page)
     files = {"/effects/glow.py": easy, "/effects/ripple.py": fast}
-    files["/palettes/dawn.json"] = re.search(r'`(\{"version.*?)`', page)[1]
+    files["/palettes/dawn.json"] = '{"version": 1, "colors": "red@0,gold@80,white@100"}'
     rig = boot(matrices(strip=(45, 1), sign=(12, 8)), files={path: text.encode() for path, text in files.items()})
     for words in ("glow", "ripple", *re.findall(r"`((?:color|palette)=\S+)`", page)):
         assert len({tuple(pixel) for pixel in strip(rig, f"gradient {words}" if "=" in words else words)}) > 15

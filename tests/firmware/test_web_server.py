@@ -23,6 +23,13 @@ class Site(NetworkRig):
         self.clients.append(Client(self.lan))
         return self.clients[-1]
 
+    def connect_four(self):
+        """While lwIP asks for the computer's hardware address it keeps one reply, so the others may come late."""
+        clients = [self.connect() for _ in range(4)]
+        self.lan.run_until(lambda: all(client.connection.established for client in clients), 2000)
+        self.lan.run(100)
+        return clients
+
     def ask(self, path, body=None, **headers):
         client = self.connect()
         response = client.request(path, body, **LOGIN | headers)
@@ -105,8 +112,7 @@ def test_broken_huge_and_slow_requests_are_refused_quickly(site):
 
 
 def test_idle_connections_make_way_and_end(site):
-    idle = [site.connect() for _ in range(4)]
-    site.lan.run(100)
+    idle = site.connect_four()
     assert site.ask("/json/state").status == 200
     assert [client.connection.ended for client in idle].count(True) == 1
     site.pass_time(16_000)
@@ -116,8 +122,7 @@ def test_idle_connections_make_way_and_end(site):
 def test_replies_to_several_clients_do_not_mix(site):
     site.board.command("set strip 0 " + " ".join(str(value % 251) for value in range(600)))
     expected = [bytes(pixel).hex().upper() for pixel in site.lit("strip")]
-    clients = [site.connect() for _ in range(4)]
-    site.lan.run(100)
+    clients = site.connect_four()
     for client in clients:
         client.send("/json/live", **LOGIN)
     assert [client.wait().json()["leds"] for client in clients] == [expected] * 4

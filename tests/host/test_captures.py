@@ -3,7 +3,7 @@ import zipfile
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from piolux_host.captures import probes, read_capture, sigrok, write_vcd
@@ -142,6 +142,7 @@ def test_a_changed_byte_gives_sound_traces_or_a_message(path, form):
             assert all((np.diff(trace.edges_ns) > 0).all() for trace in traces.values())
 
 
+@example(durations=[[20.0, 2000.0, 20.0]])
 @given(st.lists(st.lists(st.floats(20, 1e6), min_size=3, max_size=20), min_size=1, max_size=3))
 def test_a_written_vcd_reads_back_within_its_stated_resolution(path, durations):
     wires = {f"w{n}": Trace.from_runs((i % 2, d) for i, d in enumerate(runs, n)) for n, runs in enumerate(durations)}

@@ -131,7 +131,7 @@ def test_a_sequence_too_big_is_refused_before_its_end(add):
 
 
 def test_a_frame_is_held_against_the_ram_that_the_config_leaves(add, capsys):
-    site = crowded(20_000)
+    site = crowded(12_000, chip="sk6812", input="rgb")  # Plain RGB would be decoded in place, with no buffer.
     with pytest.raises(
         UserError, match=r"a frame has [\d,]+ channels, and there is no RAM for sequences of"
     ) as refusal:

@@ -1,6 +1,7 @@
 """The keys for layouts and matrices, and what they become."""
 
 import re
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -127,7 +128,11 @@ def test_a_wrong_layout_is_refused(raw, message):
 
 
 def test_the_matrices_of_the_manual():
-    page = (Path(__file__).parents[2] / "docs" / "config.md").read_text("utf-8")
-    _, wall, halo = (installation.parse(text).config.segments[0] for text in re.findall(r"(?s)```toml\n(.*?)```", page))
+    page = (Path(__file__).parents[2] / "docs" / "layouts.md").read_text("utf-8")
+    outputs = [
+        {"name": name, "chip": "ws2812b", "pin": pin, "pixels": 1024} for pin, name in enumerate(["tiles", "strip"])
+    ]
+    _, *examples = (tomllib.loads(text) for text in re.findall(r"(?s)```toml\n(.*?)```", page))
+    wall, halo = (installation.check({"output": outputs} | example).config.segments[0] for example in examples)
     assert picture(halo) == "0 1 2 / 7 . 3 / 6 5 4"
     assert [wall.cells[pixel] for pixel in (0, 8, 256, 512)] == [0, 7 * 64 + 1, 32, 8 * 64 + 32]

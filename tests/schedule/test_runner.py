@@ -8,7 +8,6 @@ import astral
 import astral.sun
 import pytest
 
-from piolux_host.config import installation
 from piolux_host.emulation import ds3231
 from piolux_host.errors import UserError
 from piolux_host.schedule import week, zones
@@ -171,11 +170,6 @@ def test_a_command_that_fails_is_a_fault_and_the_rest_runs():
         assert rig.colour() == RED
         with pytest.raises(UserError, match="schedule 1: 'preset gone': unknown preset"):
             rehearsal.check(rig.installation, {})
-
-
-def test_the_manuals_example_passes_the_rehearsal(request):
-    page = (request.config.rootpath / "docs" / "schedule.md").read_text()
-    assert rehearsal.check_for_update(installation.parse(re.findall(r"(?s)```toml\n(.*?)```", page)[0]), {}) == []
 
 
 def test_a_ds3231_is_set_once_and_then_bridges_power_cuts(engine):

@@ -21,7 +21,7 @@ def write_vcd(path: str | Path, wires: Mapping[str, Trace]) -> None:
     start_ns = min((trace.start_ns for trace in traces), default=0.0)
     end_ns = max((trace.end_ns for trace in traces), default=0.0)
     origin_ns = min(start_ns, 0.0)
-    tick_ns, error_ns = _timescale(traces, origin_ns)
+    tick_ns, error_ns = _timescale(traces, start_ns, origin_ns)
     resolution_ns = max((trace.resolution_ns for trace in traces), default=0.0) + error_ns
     with open(path, "w", encoding="ascii", newline="\n") as file:
         writer = VCDWriter(
@@ -42,15 +42,17 @@ def write_vcd(path: str | Path, wires: Mapping[str, Trace]) -> None:
         writer.close(int(np.ceil((end_ns - origin_ns) / tick_ns)))
 
 
-def _timescale(traces: Collection[Trace], origin_ns: float) -> tuple[int, int]:
+def _timescale(traces: Collection[Trace], start_ns: float, origin_ns: float) -> tuple[int, int]:
     """The coarsest tick that moves no edge, or no pulse by over 5 %, and the error it brings to a pulse.
 
     sigrok makes a sample of every tick, so a tick ten times finer decodes ten times slower.
     """
     shortest_ns = min((np.diff(t.edges_ns).min() for t in traces if len(t.edges_ns) > 1), default=0.0)
+    # An edge in the very first tick would be read as the level that its wire starts with.
+    first_edge_ns = min((t.edges_ns[0] for t in traces if len(t.edges_ns)), default=np.inf)
     for tick_ns in _TIMESCALES:
         if not any(((trace.edges_ns - origin_ns).round(3) % tick_ns).any() for trace in traces):
             return tick_ns, 0
-        if tick_ns * _TICKS_PER_PULSE <= shortest_ns:
+        if tick_ns * _TICKS_PER_PULSE <= shortest_ns and not start_ns < first_edge_ns < start_ns + tick_ns:
             break
     return tick_ns, tick_ns
