@@ -156,7 +156,9 @@ def test_clicks_reach_the_wires(visit, size):
         ui.button("All").click()
         ui.open("Effects")
         ui.button("text").click()
-        ui.button("wall").click()
+        page.get_by_label("Text to show").fill("20°")
+        ui.button("Show").click()
+        expect(page.locator("#toast")).to_contain_text("The font has no °")
         page.get_by_label("Text to show").fill('"')
         ui.button("Show").click()
         ui.expect_lit("strip", lambda pixels: 0 < pixels.count([255] * 3) <= 6 and pixels[24:] == [[0] * 3] * 16)
@@ -246,3 +248,10 @@ def test_a_network_board_serves_it_behind_its_password(browser):
             done.set()
             thread.join()
             page.close()
+
+
+def test_an_effect_for_all_follows_the_layout_of_a_matrix(visit):
+    with visit(DESKTOP) as ui:
+        ui.button("gradient").click()
+        ui.expect_lit("strip", lambda pixels: pixels[:8] == pixels[15:7:-1] and pixels[0] != pixels[7])
+        ui.expect_lit("wash", lambda pixels: any(pixels[0]))
