@@ -166,3 +166,11 @@ def test_lan_offers_the_boards_services_on_loopback(tmp_path, capsys):
         lines = [process.stdout.readline() for _ in range(5)]
         process.terminate()
     assert sorted(re.findall(r"(?m)^(\w+) 127.0.0.1:\d+$", "".join(lines))) == ["artnet", "ddp", "sacn"]
+
+
+def test_an_effect_that_stops_during_the_preview_fails(tmp_path, capsys):
+    (tmp_path / "late.py").write_text("def pixel(x, y, t):\n    return ['red'][int(2 * t)]")
+    arguments = ["--add", str(tmp_path / "late.py"), "-c", "effect rz late", "--preview"]
+    assert simulate(tmp_path, *arguments, "0.2") == 0
+    assert simulate(tmp_path, *arguments, "1") == 1
+    assert "FAIL: later, in the preview: fault: effect late stopped: IndexError" in capsys.readouterr().out

@@ -70,8 +70,10 @@ def run(args: argparse.Namespace) -> int:
     site = installation.load(args.config)
     if args.standard_ports and not args.lan:
         raise UserError("--standard-ports goes with --serve --lan")
-    if args.lan and not (args.serve and site.config.network):
-        raise UserError("--lan goes with --serve, and with a config that has a [network] table")
+    if args.lan and not args.serve:
+        raise UserError("--lan goes with --serve")
+    if args.lan and not site.config.network:
+        raise UserError(f"--lan needs a [network] table, and {args.config} has none")
     if not args.serve:
         require_writable(args.out, [*FILES, _PREVIEW])
     files = additions.files(args, site)
@@ -101,13 +103,20 @@ def run(args: argparse.Namespace) -> int:
     except BoardTimeout as error:
         print(f"FAIL: the board does not answer: {error}")
         return 1
-    if args.preview:
-        with progress.step("drawing the preview"):
-            first, *rest = pictures = session.preview(site, rehearsal.portable(files), commands, args.preview)
-            durations = [frame.info["duration"] for frame in pictures]
-            first.save(args.out / _PREVIEW, save_all=True, append_images=rest, duration=durations, loop=0)
+    stopped = _preview(site, files, commands, args) if args.preview else []
+    if stopped and not outcome.failures:
+        print(f"FAIL: later, in the preview: {'; '.join(stopped)}")
     print(f"wrote to {args.out}: {', '.join([*FILES, _PREVIEW] if args.preview else FILES)}")
-    return 1 if outcome.failures else 0
+    return 1 if outcome.failures or stopped else 0
+
+
+def _preview(site: Installation, files: dict[str, bytes], commands: list[str], args: argparse.Namespace) -> list[str]:
+    """It runs for longer than the check of the edges, so it returns the faults of effects that stopped meanwhile."""
+    with progress.step("drawing the preview"):
+        pictures, status = session.preview(site, rehearsal.portable(files), commands, args.preview)
+        durations = [frame.info["duration"] for frame in pictures]
+        pictures[0].save(args.out / _PREVIEW, save_all=True, append_images=pictures[1:], duration=durations, loop=0)
+    return [line for line in status.splitlines() if line.startswith("fault: effect ")]
 
 
 def _type(board: Board, commands: list[str]) -> None:

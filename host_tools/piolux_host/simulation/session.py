@@ -70,8 +70,8 @@ def scope(board: Board, spec: Spec, report: Report) -> picture.Scope:
 
 def preview(
     installation: Installation, files: Mapping[str, bytes], commands: list[str], seconds: float
-) -> list[Image.Image]:
-    """A picture every PREVIEW_STEP_MS of the show, decoded from the wires of the quick `cpython` engine.
+) -> tuple[list[Image.Image], str]:
+    """A picture every PREVIEW_STEP_MS of the show, from the wires of the quick `cpython` engine, and the last `status`.
 
     The board runs just long enough for each picture, and its timer skips the rest.
     """
@@ -92,4 +92,4 @@ def preview(
             board.wires.clear()
             board.chip.skip(max(0, PREVIEW_STEP_MS - run_ms))
             board.run(run_ms)
-    return pictures
+        return pictures, board.command("status")
