@@ -150,3 +150,35 @@ def test_status_is_true_just_after_the_start(boot, image):
     assert status.index("a: ws2812b") < status.index("PIO")
     free = int(rig.board.execute("import gc; gc.collect(); print(gc.mem_free())")) // 1024
     assert int(re.search(r"(\d+) KB free", status)[1]) == pytest.approx(free, abs=5)
+
+
+@pytest.mark.parametrize("line", ["fill a 255,128,0", "fill a 255, 128, 0", "set a 0 255,128,0 0,0,0"])
+def test_values_may_stand_between_commas(boot, line):
+    rig = boot({"output": [A]})
+    rig.ok(line)
+    assert rig.lit("a")[0] == [255, 128, 0]
+
+
+@pytest.mark.parametrize(
+    "line, cause",
+    [
+        ("fill a 12,5%", "write 12.5%"),
+        ("fill a ,,", "unknown colour"),
+        ("fill a Warm White", "did you mean 'w"),
+        ("fill a FF8000", "write #ff8000"),
+        ("preset evening", "is a playlist"),
+        ("playlist dusk", "is a preset"),
+        ("playlist save e dusk", "such as dusk:60"),
+        ("play a logo", "the sequence comes first"),
+    ],
+)
+def test_a_slip_is_told_what_to_write(boot, line, cause):
+    rig = boot({"output": [A], "preset": presets(dusk="fill a red")})
+    rig.ok("playlist save evening dusk:5")
+    assert cause in rig.error(line)
+
+
+def test_a_playlist_stops_at_its_present_step(boot):
+    rig = boot({"output": [A], "preset": presets(red="fill a red", blue="fill a blue")})
+    rig.ok("playlist save p red:1 blue:100", "playlist p", "playlist stop")
+    assert later(rig, 1500) == RED and "playlist" not in rig.ok("status")

@@ -206,3 +206,11 @@ def test_no_preset_changes_gain_for_the_network(boot, command):
     rig.ok(command.replace("next", "preset strong"))
     rig.settle()
     assert rig.report("bar").shown[-1].gain == (9,) * 4
+
+
+def test_a_preset_starts_by_the_name_that_it_was_saved_with(boot):
+    rig = boot(CONFIG)
+    change(rig, seg={"col": [[1, 2, 3]]}, psave=1, n="My Look")
+    rig.ok("fill all red")
+    change(rig, ps="My Look")
+    assert rig.lit("strip")[0] == [1, 2, 3]

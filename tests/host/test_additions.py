@@ -187,6 +187,10 @@ def test_a_bad_palette_is_refused(add, content, message):
         ("from math import *\ndef pixel(x, y, t):\n return sine(t)", "line 3: unknown name 'sine'"),
         ("n = 0\ndef draw(row, fx):\n n = n + 1", "line 3: .*global n"),
         ("def draw(row, fx):\n format(1)", "line 2: .*no format"),
+        ("heat = [0] * WIDTH\ndef pixel(x, y, t):\n return heat[x]", "line 1: 'WIDTH' is known only inside functions"),
+        ("def pixel(x, y, t):\n return hsv(x * 12, 255, 255)", "line 2: hsv.* from 0 to 1"),
+        ("def pixel(x, y, t):\n return 1.0, 0.5, 0", "line 2: .* from 0 to 255"),
+        ("def pixel(x, y, t):\n return 0, 0, 0, 255", "line 2: .*makes the whites"),
         ("def pixel(x, t): pass", r"line 1: pixel must take 3 arguments"),
     ],
 )

@@ -20,6 +20,9 @@ from rig import output
         ("fill all '1 2 3'", ["fill all 1 2 3"]),
         ("'fill all red' save", ["fill all red", "save"]),
         ("'fill\u00a0all red' help save", ["fill all red", "help save"]),
+        ("off status", ["off", "status"]),
+        ("brightness 50 time status", ["brightness 50", "time", "status"]),
+        ("fill all off", ["fill all off"]),
         ("reload status", ["reload", "status"]),
         ("preset 'fill all red'", ["preset", "fill all red"]),
         ("effect wall text 'Save  the date' speed=5", ['effect wall text "Save  the date" speed=5']),
@@ -42,7 +45,13 @@ def test_a_preset_is_saved_and_the_power_on_show_is_kept(rig):
 
 @pytest.mark.parametrize(
     "last, message",
-    [("stauts", "did you mean 'status'"), ("save dusk", "too many words"), ("fill s “red”", "straight quotes")],
+    [
+        ("stauts", "did you mean 'status'"),
+        ("save dusk", "too many words"),
+        ("fill s “red”", "straight quotes"),
+        ("fill s 20°", "'°' is not"),
+        ("fill s", "a shell drops #rrggbb"),
+    ],
 )
 def test_nothing_is_sent_unless_all_can_be(rig, capsys, last, message):
     with plugged(rig.board) as port:

@@ -218,3 +218,30 @@ def test_calc_finds_a_mistake_in_startup(tmp_path, capsys, line, suggestion):
     assert main(["calc", str(path)]) == 2
     complaint = capsys.readouterr().err
     assert f"{path}, line 3: startup: '{line}'" in complaint and suggestion in complaint
+
+
+def test_a_limit_that_was_meant_in_amperes_gets_a_warning():
+    assert ['write "5A"' in line for line in warnings("max_ma = 5\n" + STRIP)] == [True]
+    assert ['write "10A"' in line for line in warnings(STRIP + "max_ma = 10\n")] == [True]
+
+
+@pytest.mark.parametrize(
+    "end, hint",
+    [
+        ('order = "grbw"', "such as sk6812"),
+        ('[[playlist]]\nname = "e"\nsteps = ["a"]', 'preset = "dusk", seconds = 60'),
+    ],
+)
+def test_a_refusal_shows_the_way(end, hint):
+    with pytest.raises(UserError, match=hint):
+        config(end=end)
+
+
+def test_calc_tells_of_a_matrix_and_how_to_send_to_it(tmp_path, capsys):
+    matrix = '[[segment]]\nname = "sign"\nparts = ["a"]\nwidth = 5\n'
+    (tmp_path / "c.toml").write_text(f'board = "w5500_evb_pico"\n[network]\n{STRIP}{matrix}')
+    assert main(["calc", str(tmp_path / "c.toml")]) == 0
+    printed = capsys.readouterr().out
+    assert (
+        "5 x 2 pixels" in printed and "To send 'sign' row by row" in printed and "themselves draw: ws2812b" in printed
+    )

@@ -39,3 +39,12 @@ def test_an_unknown_chip_gets_the_nearest_and_no_file(tmp_path, capsys):
     assert main(["init", "sm16705", "-o", str(tmp_path / "new.toml")]) == 2
     assert "did you mean 'sm16705pd'" in capsys.readouterr().err
     assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize("board", ["pico_w", "w5500_evb_pico"])
+def test_a_network_board_gets_its_tables_to_switch_on(board, tmp_path):
+    path = tmp_path / "new.toml"
+    assert main(["init", "ws2812b", "--board", board, "-o", str(path)]) == 0
+    assert not installation.load(path).config.network
+    config = installation.parse(re.sub(r"(?m)^# (?=\w+ = |\[)", "", path.read_text())).config
+    assert config.network.name == "piolux" and config.web.port == 80

@@ -132,7 +132,7 @@ def test_the_matrices_of_the_manual():
     outputs = [
         {"name": name, "chip": "ws2812b", "pin": pin, "pixels": 1024} for pin, name in enumerate(["tiles", "strip"])
     ]
-    _, *examples = (tomllib.loads(text) for text in re.findall(r"(?s)```toml\n(.*?)```", page))
+    _, _, *examples = (tomllib.loads(text) for text in re.findall(r"(?s)```toml\n(.*?)```", page))
     wall, halo = (installation.check({"output": outputs} | example).config.segments[0] for example in examples)
     assert picture(halo) == "0 1 2 / 7 . 3 / 6 5 4"
     assert [wall.cells[pixel] for pixel in (0, 8, 256, 512)] == [0, 7 * 64 + 1, 32, 8 * 64 + 32]

@@ -149,10 +149,10 @@ class Table:
             table.origin.label = "%s %d" % (key, index + 1)
         return tables
 
-    def inner(self, raw: object) -> "Table":
+    def inner(self, raw: object, example: str) -> "Table":
         """A table written inside one of this table's lists."""
         if not isinstance(raw, dict):
-            raise self.error("", "expected { key = value, ... }, not " + text.shown(raw))
+            raise self.error("", "expected a table such as { %s }, not %s" % (example, text.shown(raw)))
         table = Table(raw, self.origin.section, self.origin.index)
         table.origin.label = self.origin.label
         return table

@@ -61,7 +61,7 @@ def arrange(zone: "Zone", table: "Table") -> None:
     height = table.integer("height", 1, MAX_ROWS, 0)
     zone.width = table.integer("width", 1, zone.pixels, max(1, zone.pixels // (height or 1)))
     if height and zone.width * height != zone.pixels:
-        message = "%d x %d is %d pixels, but the parts have %d"
+        message = "%d x %d is %d pixels, but the parts have %d; give the size of the whole matrix"
         raise table.error("height", message % (zone.width, height, zone.width * height, zone.pixels))
     if zone.pixels % zone.width or zone.pixels // zone.width > MAX_ROWS:
         message = "%d pixels are not 1 to %d whole rows of %d"
@@ -77,7 +77,7 @@ def arrange(zone: "Zone", table: "Table") -> None:
 
 def _wired(zone: "Zone", table: "Table", path: _Path) -> "array[int]":
     """`path` runs through each panel. Without the key `panels`, the whole matrix is one."""
-    panels = table.inner(table.get("panels", {}))
+    panels = table.inner(table.get("panels", {}), "across = 2, down = 1")
     panels.allow("across down wiring corner serpentine turned", "panels ")
     width, height = zone.width, zone.pixels // zone.width
     across, down = panels.integer("across", 1, width, 1), panels.integer("down", 1, height, 1)

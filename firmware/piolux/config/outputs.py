@@ -66,6 +66,8 @@ def _order(spec: Spec, table: Table) -> None:
     if sorted(spec.order) != sorted(letters):
         rule = "rgb, rgbw or rgbwy" if free else letters
         message = "order must be the letters %s in any order, not %s"
+        if not free and len(spec.order) > len(letters) == 3:
+            message += "; a strip with a white LED has another chip, such as sk6812"
         raise table.error("order", message % (rule, text.shown(spec.order)))
 
 

@@ -82,7 +82,7 @@ def _server(table: Table, has_network: bool) -> str:
 def _ds3231_pins(table: Table) -> list[tuple[str, int]]:
     if not isinstance(table.get("ds3231"), dict):
         raise table.error("ds3231", "ds3231 must give its pins: ds3231 = { sda = 4, scl = 5 }")
-    pins = table.inner(table.get("ds3231"))
+    pins = table.inner(table.get("ds3231"), "sda = 4, scl = 5")
     pins.allow("sda scl")
     sda, scl = pins.pin("sda"), pins.pin("scl")
     # The GPIOs repeat in fours: SDA and SCL of the first I2C block, then of the second.

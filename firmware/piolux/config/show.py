@@ -20,7 +20,7 @@ def segment(table: Table, outputs: dict[str, Spec]) -> Zone:
     name = table.name()
     runs: "list[Run]" = []
     for raw in table.items("parts", 64):
-        part = table.inner({"output": raw} if isinstance(raw, str) else raw)
+        part = table.inner({"output": raw} if isinstance(raw, str) else raw, 'output = "strip", start = 10')
         part.allow("output start pixels reverse")
         output = outputs[part.choice("output", outputs)]
         start = part.integer("start", 0, output.pixels - 1, 0)
@@ -78,7 +78,7 @@ def commands(table: Table, key: str) -> list[str]:
 def steps(table: Table, fade: float) -> "list[Step]":
     found = []
     for raw in table.items("steps", MAX_STEPS):
-        step = table.inner(raw)
+        step = table.inner(raw, 'preset = "dusk", seconds = 60')
         step.allow("preset seconds fade")
         seconds = step.number("seconds", 0.01, MAX_SECONDS)
         own_fade = step.number("fade", 0, MAX_FADE, min(fade, seconds))

@@ -22,6 +22,7 @@ BANDS = const(2)
 MAX_COLOURS = const(32)
 ENTRIES = const(64)
 ENTRY_BYTES = const(4)
+_HEX_DIGITS = "0123456789abcdef"
 
 COLOURS = {
     "black": 0x000000,
@@ -46,11 +47,13 @@ COLOURS = {
 def colour(word: str) -> "Colour":
     word = word.lower()
     if word[:1] == "#":
-        if len(word) != 7 or word[1:].strip("0123456789abcdef"):
+        if len(word) != 7 or word[1:].strip(_HEX_DIGITS):
             raise ValueError("a colour must be #rrggbb or a name, not " + text.shown(word))
         value = int("0x" + word[1:], 16)
     elif word in COLOURS:
         value = COLOURS[word]
+    elif len(word) == 6 and not word.strip(_HEX_DIGITS):
+        raise ValueError("write #%s, with the #" % word)
     else:
         raise ValueError(text.unknown("colour", word, COLOURS))
     return value >> 16, value >> 8 & 255, value & 255

@@ -97,7 +97,8 @@ class Effect:
     def check(self, zone: str, height: int) -> None:
         """Refuse a zone that cannot show it."""
         if self.text and height < _TEXT_ROWS:
-            raise ValueError("text needs a matrix of %d rows or more, and '%s' has %d" % (_TEXT_ROWS, zone, height))
+            message = "text needs a matrix of %d rows or more, and '%s' has %d; name the matrix's [[segment]]"
+            raise ValueError(message % (_TEXT_ROWS, zone, height))
 
     def advance(self, now_ms: int) -> None:
         elapsed = time.ticks_diff(now_ms, self._ms)

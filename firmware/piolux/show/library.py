@@ -28,6 +28,8 @@ def preset(config: "Config", name: str) -> Scene:
         return Scene(config.presets[name])
     if name in storage.names(storage.SEQUENCES):
         return Scene(["play " + name])
+    if name in playlists(config):
+        raise ValueError("'%s' is a playlist, not a preset" % name)
     raise ValueError(text.unknown("preset", name, presets(config)))
 
 
@@ -43,5 +45,7 @@ def playlist(config: "Config", name: str) -> "list[Step]":
             raise ValueError("%s is corrupt" % path)
         return steps
     if name not in config.playlists:
+        if name in presets(config):
+            raise ValueError("'%s' is a preset, not a playlist" % name)
         raise ValueError(text.unknown("playlist", name, playlists(config)))
     return config.playlists[name]

@@ -19,6 +19,7 @@ _GIVEN = ["TURN", "hsv"]
 _GIVEN_TO_PIXEL = ["palette", "WIDTH", "HEIGHT", "INTENSITY"]
 _GIVEN_TO_NATIVE_CODE = ["micropython", "const", "ptr", "ptr8", "ptr16", "ptr32", "uint"]
 _INSTEAD = {"colorsys": "use hsv(), which needs no import", "piolux": "TURN and hsv need no import"}
+_PLAINLY_NOT_A_SHARE = 10  # Such as 100 or 255.
 _SIGNATURES = {"draw": ("row", "fx"), "pixel": ("x", "y", "t")}
 
 # What the official image for the Pico offers; a test holds these against it.
@@ -45,7 +46,7 @@ def read(path: Path) -> bytes:
         name = next((name for name in _SIGNATURES if _binds(tree, name)), "")
         if not name:
             raise UserError(f"{path}: an effect must define draw(row, fx) or pixel(x, y, t)")
-        mistakes = {*_imports(tree), *_names(tree, name), *_parameters(tree, name)}
+        mistakes = {*_imports(tree), *_names(tree, name), *_parameters(tree, name), *_ranges(tree)}
     except (SyntaxError, RecursionError) as error:
         raise UserError(f"{path}: {error}") from error
     if mistakes:
@@ -133,9 +134,41 @@ def _names(tree: ast.Module, entry: str) -> Iterator[Mistake]:
             yield found.lineno, f"'{name}' is read before it is set; to change it in a function, write: global {name}"
         elif found.lineno in lines and is_unknown:
             yield found.lineno, _unknown_name(name, bound - {name} | set(given))
+    for node in _module_level(tree):
+        if isinstance(node, ast.Name) and node.id in _GIVEN_TO_PIXEL and node.id in given and node.id not in bound:
+            yield node.lineno, f"'{node.id}' is known only inside functions, once the effect runs"
     for node in names:
         if node.id in MISSING_BUILTINS and node.id not in bound:
             yield node.lineno, f"the board's MicroPython has no {node.id}()"
+
+
+def _module_level(node: ast.AST) -> Iterator[ast.AST]:
+    yield node
+    if not isinstance(node, ast.FunctionDef | ast.Lambda):
+        for child in ast.iter_child_nodes(node):
+            yield from _module_level(child)
+
+
+def _ranges(tree: ast.Module) -> Iterator[Mistake]:
+    """Colours written out on another library's scale, which would give wrong light and no fault."""
+    for node in ast.walk(tree):
+        shares = _numbers(node.args[1:]) if isinstance(node, ast.Call) and ast.unparse(node.func) == "hsv" else []
+        if isinstance(node, ast.Call) and max(shares, default=0) >= _PLAINLY_NOT_A_SHARE and not _binds(tree, "hsv"):
+            yield node.lineno, "hsv() takes its hue, saturation and value from 0 to 1"
+        if isinstance(node, ast.FunctionDef) and node.name == "pixel":
+            for result in [one.value for one in ast.walk(node) if isinstance(one, ast.Return)]:
+                if isinstance(result, ast.Tuple) and len(result.elts) > 3:
+                    yield result.lineno, "a colour is (red, green, blue); the board makes the whites from those"
+                elif isinstance(result, ast.Tuple) and _are_shares(_numbers(result.elts)):
+                    yield result.lineno, "red, green and blue run from 0 to 255, so this is black"
+
+
+def _numbers(nodes: list[ast.expr]) -> list[float]:
+    return [node.value for node in nodes if isinstance(node, ast.Constant) and isinstance(node.value, int | float)]
+
+
+def _are_shares(values: list[float]) -> bool:
+    return len(values) == 3 and 0 < max(values) <= 1 and any(isinstance(value, float) for value in values)
 
 
 def _unknown_name(name: str, known: set[str]) -> str:

@@ -36,8 +36,14 @@ def figures(installation: Installation) -> Result:
                 result.notes.append(f"{spec.name}: {spec.chip.ma:g} mA a channel is assumed; set channel_ma")
     supply_ma = min(supply_ma, config.max_ma or supply_ma)
     result.add("LED current, within the limits", supply_ma / 1000, "A")
-    result.add("Sunmoon chips' own current", idle_ma / 1000, "A")
+    if idle_ma:
+        result.add("Sunmoon chips' own current", idle_ma / 1000, "A")
+    if unknown := sorted({spec.chip_name for spec in config.outputs if not (spec.raw or _idle_ma(spec))}):
+        result.notes.append(f"the supply current leaves out what the chips themselves draw: {', '.join(unknown)}")
     result.add("supply current", (supply_ma + idle_ma) / 1000, "A")
+    for zone in config.segments:
+        if zone.width < zone.pixels:
+            result.add(f"{zone.name}: matrix", zone.width, f"x {zone.pixels // zone.width} pixels")
     result.add("RAM", plan.budget.needed, f"bytes of {plan.budget.available}")
     parts = [(what, size) for what, size in plan.budget.parts if size]
     for what, size in parts if len(parts) > 1 else ():

@@ -26,4 +26,10 @@ def universe_table(config: Config) -> str:
         rows.append([name, str(size), str(start + 1), *(f"{spec.universe + n}:{at + 1}" for n, at in ends)])
         start += size
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join([*lines, "", *("  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)])
+    lines += ["", *("  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)]
+    if not spec.outputs and (matrices := [zone.name for zone in config.segments if zone.width < zone.pixels]):
+        lines += [
+            "",
+            f"  This is the wiring's order. To send '{matrices[0]}' row by row, list it in [network] outputs.",
+        ]
+    return "\n".join(lines)

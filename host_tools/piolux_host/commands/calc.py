@@ -26,7 +26,7 @@ _CELSIUS = quantity("C", "25 or 40C", -273, 1000, "°?C")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    formulae = parser.add_subparsers(metavar="FORMULA", required=True)
+    formulae = parser.add_subparsers(metavar="CONFIG | FORMULA", required=True)
     for name, summary, add_options, calculate in (
         ("config", "a config's frame rates, supply current and RAM", _config_options, _config),
         ("supply-resistor", "the resistor in a chip's own supply", _supply_options, _supply_resistor),
@@ -42,7 +42,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def expand(words: list[str]) -> list[str]:
     """`piolux calc FILE` is short for `piolux calc config FILE`."""
-    is_file = words and not words[0].startswith("-") and ("." in words[0] or Path(words[0]).is_file())
+    first = words[0] if words else "-"
+    is_file = not first.startswith("-") and ("." in first or Path(first).is_file() or Path(f"{first}.toml").is_file())
     return ["config", *words] if is_file else words
 
 

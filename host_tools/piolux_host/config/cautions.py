@@ -12,11 +12,17 @@ from piolux_host.config.toml_file import TomlFile
 
 RATED_MA = 20  # Of most small LEDs.
 _TABLE_ROUNDING_MA = 0.05
+_MOST_AMPERES = 60  # A limit up to this is less than one white pixel takes, and was probably not meant in mA.
 
 
 def of(config: Config, raw: dict[str, Any], board: BoardType, file: TomlFile) -> list[str]:
     """Each starts with its file and line."""
-    return [*_gains(config, file), *_stray_limit(config, raw, file), *_overclock(config, board, file)]
+    return [
+        *_gains(config, file),
+        *_stray_limit(config, raw, file),
+        *_tiny_limit(config, file),
+        *_overclock(config, board, file),
+    ]
 
 
 def high_current(ma: float) -> str:
@@ -74,6 +80,13 @@ def _stray_limit(config: Config, raw: dict[str, Any], file: TomlFile) -> Iterato
             f"{place}max_ma limits only '{last.name}' here, and leaves {names} with no limit; "
             "to limit all outputs together, move it above the first table"
         )
+
+
+def _tiny_limit(config: Config, file: TomlFile) -> Iterator[str]:
+    places = [(config.max_ma, "", 0)] + [(spec.max_ma, "output", spec.origin.index) for spec in config.outputs]
+    for ma, section, index in places:
+        if 0 < ma <= _MOST_AMPERES:
+            yield f'{file.at(section, index, "max_ma")}{ma} mA lights next to nothing; for amperes, write "{ma}A"'
 
 
 def _overclock(config: Config, board: BoardType, file: TomlFile) -> Iterator[str]:

@@ -20,7 +20,6 @@ _OTHER_NAMES = {
     "map": "ledmap",
     "brightness": "bri",
 }
-_EXAMPLES = {"width": "width = 16", "height": "height = 16", "serpentine": "width = 16 and serpentine = true"}
 
 
 def explain(error: ConfigError, raw: dict[str, Any]) -> str:
@@ -47,8 +46,7 @@ def _place(key: str, section: str, chip: str, has_output: bool) -> str:
     if not section and of_an_output and not has_output:
         return "it belongs to an output, so put a line [[output]] above the output's keys"
     if section in ("", "output") and key in show.SEGMENT_KEYS.split() and not (key == "name" or chip == "sm16227"):
-        example = _EXAMPLES.get(key, key)
-        return f"it belongs to a matrix or segment: add a [[segment]] with a name, parts = [the output] and {example}"
+        return "it belongs to a matrix or segment: add a [[segment]] with a name, parts = [the output] and this key"
     if section == "output" and of_an_output:
         chips = [name for name in CHIPS if key in outputs.keys_of(name).split()]
         return f"it is a key of these chips: {', '.join(chips[:6])}{' and more' * (len(chips) > 6)}" if chips else ""

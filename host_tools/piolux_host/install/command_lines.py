@@ -1,11 +1,14 @@
 """The arguments of `piolux console`, as whole commands that are checked before any is sent."""
 
+import re
 from collections.abc import Iterable
 
 from piolux import text
 from piolux.control.commands import COMMANDS
 from piolux_host.errors import UserError
 from piolux_host.textfile import plain_spaces
+
+_TAKE_ONLY_NUMBERS = ("on", "off", "brightness", "time")
 
 
 def from_arguments(arguments: Iterable[str]) -> list[str]:
@@ -18,7 +21,7 @@ def from_arguments(arguments: Iterable[str]) -> list[str]:
         if not words:
             continue
         name = words[0].lower()
-        if open_ended and (len(words) == 1 or name not in COMMANDS or _needs_more(commands[-1])):
+        if open_ended and (name not in COMMANDS or _takes_a_command_name(commands[-1], len(words) == 1)):
             commands[-1] += " " + _as_typed(" ".join(lines), commands[-1])
         else:
             commands += lines
@@ -26,8 +29,11 @@ def from_arguments(arguments: Iterable[str]) -> list[str]:
     return commands
 
 
-def _needs_more(command: str) -> bool:
+def _takes_a_command_name(command: str, is_one_word: bool) -> bool:
+    """Whether an argument that starts like a command is still part of this one."""
     name, *words = command.lower().split()
+    if is_one_word:
+        return name not in _TAKE_ONLY_NUMBERS
     return name in COMMANDS and (len(words) < COMMANDS[name][1] or (name == "effect" and words[1:] == ["text"]))
 
 
@@ -47,13 +53,15 @@ def check(commands: list[str]) -> None:
 
 
 def _mistake(command: str) -> str:
-    if not (command.isascii() and command.replace("\t", " ").isprintable()):
-        quotes = ", and with straight quotes" if any(quote in command for quote in "“”‘’") else ""
-        return f"a line must be plain ASCII text, with no control keys{quotes}"
+    if wrong := re.search(r"[^\t -~]", command):
+        quotes = "; write it with straight quotes" if wrong[0] in "“”‘’" else ""
+        return f"a line must be plain ASCII text, and {wrong[0]!r} is not{quotes}"
     name, *words = command.split()
     if name.lower() not in COMMANDS:
         return text.unknown("command", name, COMMANDS)
     _, least, most = COMMANDS[name.lower()]
     if len(words) < least or len(text.join_units(words)) > most:
-        return f"too {'few' if len(words) < least else 'many'} words; see `piolux console help {name.lower()}`"
+        cause = f"too {'few' if len(words) < least else 'many'} words; see `piolux console help {name.lower()}`"
+        lacks_colour = name.lower() in ("fill", "set") and len(words) == least - 1
+        return cause + "; a shell drops #rrggbb unless the command is in quotes" * lacks_colour
     return ""

@@ -40,6 +40,7 @@ _EXTRAS: dict[str, list[Line]] = {
         ("# reset_us = 300", "the low time that ends a frame"),
     ],
 }
+_WIFI: list[Line] = [('# ssid = "home"', "a 2.4 GHz network"), ('# password = "correct horse"', "")]
 
 
 def config(chip_name: str, board: str) -> str:
@@ -62,5 +63,9 @@ def config(chip_name: str, board: str) -> str:
     if chip.gain and chip.kind == RZ:
         known = ', or a current such as "17mA"' if chip.gain.ma else ""
         lines.append((f"# gain = {chip.gain.default[0]}", f"a code from 0 to {(1 << chip.gain.bits) - 1}{known}"))
+    if kind := all_boards()[board].facts.get("network"):
+        lines += [("", ""), ("# [network]", "for sACN, Art-Net and DDP"), ('# name = "piolux"', "piolux.local")]
+        lines += _WIFI if kind == "wifi" else []
+        lines += [("", ""), ("# [web]", "the web page and Home Assistant; it needs [network]")]
     head = "# A piolux installation. Try it with `piolux simulate`; install it with `piolux flash`.\n"
     return head + "".join(f"{setting:<33} # {note}\n" if note else f"{setting}\n" for setting, note in lines)

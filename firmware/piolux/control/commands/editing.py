@@ -38,7 +38,7 @@ def _store_playlist(config: "Config", name: str, words: list[str]) -> None:
     for word in words:
         parts = word.split(":")
         if not 2 <= len(parts) <= 3:
-            raise ValueError("write: " + usage("playlist"))
+            raise ValueError("a step is a preset and its seconds, such as dusk:60; write: " + usage("playlist"))
         library.preset(config, text.name(parts[0], "a preset's name"))
         seconds = text.number(parts[1], "the length of a step", 0.01, MAX_SECONDS, "s")
         fade = fade_seconds(parts[2:], min(config.fade, seconds))

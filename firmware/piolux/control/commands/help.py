@@ -23,7 +23,7 @@ set OUTPUT INDEX COLOUR...|V...: colours or channel values from pixel INDEX on
 gain OUTPUT [V...]: show or set the current, as codes or such as 17mA
 play NAME [OUTPUT...]: loop a stored sequence or picture
 preset [NAME [FADE] | save NAME | delete NAME]: list, show or store presets
-playlist [NAME | save NAME PRESET:SECONDS[:FADE]... | delete NAME]: list, run or store playlists
+playlist [NAME | stop | save NAME PRESET:SECONDS[:FADE]... | delete NAME]: list, run or store playlists
 next: the next preset, as the button does
 live: hand the outputs back to live input
 save: make the present state the power-on state

@@ -20,6 +20,13 @@ if TYPE_CHECKING:
 _MIXED_DEPTHS = "note: full is %d on some of these chips and %d on others; 100%% is full on all"
 
 
+def _separate(words: list[str]) -> list[str]:
+    """Values may stand between commas. One comma alone could be a decimal one, and is refused later."""
+    if sum([word.count(",") for word in words[:2]]) > 1:
+        words = " ".join(words).replace(",", " ").split() or words
+    return text.join_units(words)
+
+
 def _is_colour(word: str) -> bool:
     return word[0] not in "0123456789-+."
 
@@ -67,7 +74,7 @@ def _for_set(output: "Output", words: list[str]) -> array:
 def do_set(director: "Director", engine: "Engine", words: list[str]) -> str:
     show = director.show
     zones = show.zones(words[0])
-    given = text.join_units(words[2:])
+    given = _separate(words[2:])
     by_kind: dict[int, array] = {}
     writes = []
     for zone in zones:
@@ -102,8 +109,8 @@ def do_set(director: "Director", engine: "Engine", words: list[str]) -> str:
 
 def _for_fill(output: "Output", words: list[str]) -> array:
     colours = output.spec.colours
-    if len(words) == 1 and _is_colour(words[0]):
-        return output.from_rgb(_colour(words[0]))
+    if _is_colour(words[0]):
+        return output.from_rgb(_colour(" ".join(words)))
     if len(words) in (1, colours):
         return _values(output, words * (colours // len(words)))
     if len(words) == 3:
@@ -115,7 +122,7 @@ def _for_fill(output: "Output", words: list[str]) -> array:
 def do_fill(director: "Director", engine: "Engine", words: list[str]) -> str:
     show = director.show
     zones = show.zones(words[0])
-    given, outputs = text.join_units(words[1:]), show.outputs_of(zones)
+    given, outputs = _separate(words[1:]), show.outputs_of(zones)
     pixels: dict[int, array] = {}
     for output in outputs:
         if output.kind() not in pixels:

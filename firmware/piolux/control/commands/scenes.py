@@ -36,7 +36,11 @@ def do_playlist(director: "Director", engine: "Engine", words: list[str]) -> str
     if not _edit(director, engine, "playlist", words):
         if len(words) > 1:
             raise ValueError("write: " + usage("playlist"))
-        director.start_playlist(words[0].lower())
+        name = words[0].lower()
+        if name == "stop" and name not in library.playlists(director.config):
+            director.playlist = ""
+        else:
+            director.start_playlist(name)
     return ""
 
 

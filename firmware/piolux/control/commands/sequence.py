@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 def do_play(director: "Director", engine: "Engine", words: list[str]) -> None:
     name, stored, show = words[0].lower(), storage.names(storage.SEQUENCES), director.show
     if name not in stored:
+        if name in show.by_name or name == "all":
+            raise ValueError("the sequence comes first; write: play NAME " + name)
         raise ValueError(text.unknown("sequence", words[0], stored))
     player, room = engine.task("player"), show.rooms.get("sequence")
     if not (player and room):

@@ -40,7 +40,7 @@ def plan(runner: "Runner") -> "Job":
             lines.append((index + 1, line))
     runner.lines, runner.due, runner.upcoming = lines, due, upcoming[2] + 1 if upcoming else 0
     if past:
-        runner.done = past[-1][0]
+        runner.done, runner.last = past[-1][0], past[-1][2] + 1
 
 
 def _without_fade(line: str) -> str:

@@ -24,6 +24,7 @@ class Runner:
 
     name = "schedule"
     done = 0  # The moment of the last entry that ran.
+    last = 0  # Its number.
     due = 0  # The moment of the next.
     upcoming = PLANNING  # Its number, or 0 if there is none.
     lines: "Sequence[tuple[int, str]]" = ()  # Commands to run now, each with its entry's number.

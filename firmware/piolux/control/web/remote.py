@@ -18,7 +18,7 @@ class Remote:
     def run(self, line: object) -> str:
         """The commands check every name themselves."""
         if not (isinstance(line, str) and line.strip() and min(line) >= " " and max(line) <= "~"):
-            raise ValueError("a command must be one line of plain ASCII text")
+            raise ValueError('"command" must be one line of plain ASCII text, not ' + text.shown(line))
         name, verb, stored = (line.lower().split() + ["", ""])[:3]
         if name not in ALLOWED:
             raise ValueError("%s is not allowed here; only %s are" % (text.shown(name), ", ".join(ALLOWED)))

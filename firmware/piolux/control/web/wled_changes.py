@@ -39,7 +39,7 @@ def commands(request: "Json", director: "Director", catalogue: "Catalogue") -> "
         last.append("live")
     if "psave" in request:
         name = request.get("n") or str(_number(request, "psave", MAX_NUMBER))
-        last.append("preset save " + text.name(name.replace(" ", "-") if isinstance(name, str) else name, "n"))
+        last.append("preset save " + text.name(_as_name(name), "n"))
     if "pdel" in request:
         last.append(_stored(request["pdel"], catalogue, " delete ", ""))
 
@@ -67,11 +67,15 @@ def _switch(request: "Json", is_on: bool) -> bool:
     return not is_on if request["on"] == "t" else bool(request["on"])
 
 
+def _as_name(given: object) -> object:
+    return given.lower().replace(" ", "-") if isinstance(given, str) else given
+
+
 def _stored(wanted: object, catalogue: "Catalogue", verb: str, fade: str) -> str:
     """The command for a preset or playlist, which is given by its number or its name."""
     for command, numbers, after in (("preset", catalogue.presets, fade), ("playlist", catalogue.playlists, "")):
         for name, number in numbers.items():
-            if wanted in (name, number):
+            if _as_name(wanted) in (name, number):
                 return command + verb + text.name(name, "its name") + after
     raise ValueError("there is no preset or playlist %s" % text.shown(wanted))
 
