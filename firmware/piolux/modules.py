@@ -30,6 +30,7 @@ def unload_setup() -> None:
         "piolux.control.commands.gain",
         "piolux.control.commands.commission",
         "piolux.engine.setup",
+        "piolux.engine.tuning",
         "piolux.hw.transport_setup",
         "piolux.hw.pio_setup",
         "piolux.hw.internals.lwip",

@@ -1,7 +1,8 @@
 """How a driver's frame gets to the wire on MicroPython: through a bank of one output, as in the controller."""
 
 from piolux.chips.framing import framing
-from piolux.engine.setup import make_bank, make_outputs, set_gain
+from piolux.engine.setup import make_bank, make_outputs
+from piolux.engine.tuning import set_gain
 from piolux.hw import system
 
 TYPE_CHECKING = False

@@ -5,7 +5,7 @@ import time
 from piolux import text
 from piolux.chips.sm17500p import command_stream, fixture_settings
 from piolux.chips.sm17500p.commissioning import WARNING, Command
-from piolux.engine.setup import current_framing
+from piolux.engine.tuning import current_framing
 from piolux.hw import system
 from piolux.hw.long_message import LongMessage
 from piolux.modules import unload_setup

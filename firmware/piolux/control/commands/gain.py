@@ -2,7 +2,7 @@
 
 from piolux import text
 from piolux.chips import gain, gain_words
-from piolux.engine.setup import set_gain
+from piolux.engine.tuning import set_gain
 from piolux.modules import unload_setup
 
 TYPE_CHECKING = False
