@@ -6,6 +6,7 @@ import micropython
 from micropython import const
 
 from piolux import modules
+from piolux.config.records import Outline
 from piolux.control.commands import COMMANDS, Commands
 from piolux.control.console import Console
 from piolux.engine.loop import Engine
@@ -21,13 +22,14 @@ _CTRL_C = const(3)
 class App:
     def __init__(self) -> None:
         self._watchdog = system.Watchdog()
+        self._outline = Outline()
         self.console = Console()
         self.engine = Engine(self._watchdog)
         self.engine.restarting = True
         self._own_modules = modules.loaded()
 
     def _restart(self) -> None:
-        """Start from the config, in a heap as empty as at power-on, so that the same buffers fit."""
+        """Start from the config, with all code but the core unloaded."""
         self._watchdog.stop()  # Slow DMX packets may take seconds to end.
         self.engine.deinit()
         engine = self.engine = Engine(self._watchdog)
@@ -36,7 +38,7 @@ class App:
         modules.unload_all_but(self._own_modules)
         gc.collect()
         try:
-            modules.load("piolux.assembly", "assemble")(engine, commands, self.console)
+            modules.load("piolux.assembly", "assemble")(engine, commands, self.console, self._outline)
         finally:
             modules.unload_setup()
         heap.collect()

@@ -1,23 +1,22 @@
 """Builds the parts from the config, and hands each what it needs. It leaves the heap once the show runs.
 
-The order matters. The validator goes first, and is unloaded. The large buffers come next, while the free heap
+The order matters. The plan comes first, and its code is unloaded. The large buffers come next, while the free heap
 is in one piece. The code of the show comes last, and fills the holes that the validator left.
 """
 
 import gc
-import sys
 
-from piolux import storage, text
+from piolux import planning, storage, text
 from piolux.control.fault_led import FaultLed
 from piolux.hw import heap, system
-from piolux.modules import load, unload, unload_setup
+from piolux.modules import load, unload_setup
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
     from typing import Any
 
-    from piolux.config.records import Config
+    from piolux.config.records import Config, Outline
     from piolux.control.commands import Commands
     from piolux.control.console import Console
     from piolux.engine.loop import Engine
@@ -26,28 +25,31 @@ if TYPE_CHECKING:
     from piolux.show.show import Show
 
 _HANGS_TO_STAY_DARK = 2
-# During the start garbage is collected this early, so that what lasts stays packed. Collections take time, so
-# only a config that leaves little RAM gets the lower figure.
-_GARBAGE_BYTES, _TIGHT_GARBAGE_BYTES = 100_000, 8000
 
 
-def assemble(engine: "Engine", commands: "Commands", console: "Console") -> None:
-    """After a fault the engine has no outputs, and only `status`, `help` and `reload` work."""
-    gc.threshold(_GARBAGE_BYTES)
+def assemble(engine: "Engine", commands: "Commands", console: "Console", outline: "Outline") -> None:
+    """`outline` is that of the last start.
+
+    After a fault the engine has no outputs, and only `status`, `help` and `reload` work.
+    """
     hangs, led = engine.watchdog.hangs, FaultLed(engine.faults)
     try:
         if hangs > _HANGS_TO_STAY_DARK:
             raise ValueError("it hung even without the show")
-        commands.director = _Assembly(engine, commands).build(console, led)
+        planning.update(outline)
+        if outline.fault:
+            engine.report(outline.fault)
+        commands.director = _Assembly(engine, commands, outline).build(console, led)
     except Exception as error:
         cause = text.describe(error)
         engine.deinit()
+        outline.forget()
         console.attach(engine, commands.execute, None, None)
         engine.painter = None  # type: ignore[assignment]
         led = FaultLed(engine.faults)
         engine.faults.insert(0, cause)
         _rest_pins()
-    load("piolux.hw.memory", "set_aside")([])
+    load("piolux.hw.memory", "set_aside")([], [])
     gc.threshold(-1)
     engine.tasks.append(led)
     if hangs:
@@ -67,48 +69,8 @@ def assemble(engine: "Engine", commands: "Commands", console: "Console") -> None
 class _Assembly:
     _top: object  # Keeps the end of the heap free of what the start makes.
 
-    def __init__(self, engine: "Engine", commands: "Commands") -> None:
-        self._engine, self._commands = engine, commands
-        try:
-            self._plan()
-            if self._is_tight:  # Again, with early collections, so that the records lie low in the heap.
-                del self._config, self._framings, self._room_sizes, self._notes, self._large_buffers, self._blocks
-                _unload_validator()
-                unload_setup()
-                gc.threshold(_TIGHT_GARBAGE_BYTES)
-                gc.collect()
-                self._plan()
-        finally:
-            _unload_validator()
-        gc.collect()
-
-    def _plan(self) -> None:
-        from piolux.config.budget import ONE_PIECE
-        from piolux.config.plan import Plan, check_micropython, clock_mhz
-        from piolux.config.validator import validate
-
-        gc.collect()
-        board, version = storage.read(storage.BOARD), sys.implementation.version
-        check_micropython(board, version)
-        config = self._config = validate(storage.read(storage.CONFIG), (board["name"],))
-        try:
-            mhz = clock_mhz(config, board)
-        except ValueError as error:
-            mhz = board["clock_mhz"]
-            self._engine.report("%s; running at %d MHz" % (error, mhz))
-        gc.collect()
-        sequences, pictures = _sequence_widths()
-        plan = Plan(config, board, system.clock_hz(1_000_000 * mhz), sequences, version, pictures)
-        self._top_bytes = ONE_PIECE
-        self._framings, self._blocks = plan.banks, plan.blocks
-        self._room_sizes, self._notes = plan.budget.rooms, plan.budget.notes
-        self._large_buffers, self._is_tight = plan.budget.large_buffers(plan.banks), plan.budget.is_tight()
-        for spec in config.outputs:
-            del spec.origin  # Only refusals name it, and those are over.
-            if spec.order == spec.chip.order:
-                spec.order = spec.chip.order  # One string instead of a copy for each output.
-        if config.dmx_in:
-            config.dmx_in = config.dmx_in.spec  # This lets go of the validator.
+    def __init__(self, engine: "Engine", commands: "Commands", outline: "Outline") -> None:
+        self._engine, self._commands, self._outline, self._config = engine, commands, outline, outline.config
 
     def build(self, console: "Console", led: FaultLed) -> "Director":
         engine, config = self._engine, self._config
@@ -121,7 +83,8 @@ class _Assembly:
             led.light = led.light or link.led
         self._outputs(rooms["frames"].buffer if "frames" in rooms else None)
         unload_setup()
-        gc.threshold(_TIGHT_GARBAGE_BYTES if self._is_tight else -1)
+        if not self._outline.is_tight:
+            gc.threshold(-1)
         gc.collect()
         show = self._show(rooms)
 
@@ -129,7 +92,7 @@ class _Assembly:
         from piolux.show.feed import STREAM, Feed
 
         director = Director(show, config, engine.colour, self._commands.execute)
-        director.notes = self._notes
+        director.notes = self._outline.notes
         engine.tasks.append(director)
         stream = Feed(show, "USB stream", STREAM, config.stream_outputs)
         console.attach(engine, self._commands.execute, config, stream)
@@ -150,10 +113,11 @@ class _Assembly:
         from piolux.hw.memory import set_aside
         from piolux.show.room import Room
 
-        set_aside(self._large_buffers)
-        self._top = heap.hold_top(self._top_bytes) if self._is_tight else None
+        outline = self._outline
+        set_aside(outline.buffer_sizes, outline.buffers)
+        self._top = heap.hold_top(outline.top_bytes) if outline.is_tight else None
         rooms = {}
-        for size, uses in self._room_sizes:
+        for size, uses in outline.rooms:
             room = Room(size)
             for name in uses:
                 rooms[name] = room
@@ -169,11 +133,11 @@ class _Assembly:
         colour.level = level_of(config.brightness)
         supply = Supply(config.max_ma) if config.max_ma else None
         engine.outputs = make_outputs(config.outputs, frames)
-        for framing, block in zip(self._framings, self._blocks):
+        for framing, block in zip(self._outline.framings, self._outline.blocks):
             outputs = [engine.outputs[config.outputs.index(spec)] for spec in framing.specs]
             engine.banks.append(make_bank(framing, outputs, colour, supply, block))
         engine.shares_power = bool(supply and len(supply.stages) > 1)
-        self._framings = []
+        self._outline.framings = []
 
     def _show(self, rooms: "dict[str, Room]") -> "Show":
         from piolux.show.show import Show
@@ -196,7 +160,7 @@ class _Assembly:
 
             engine.tasks.append(Player())
         if config.dmx_in:
-            spec, block = config.dmx_in, self._blocks[-1]
+            spec, block = config.dmx_in, self._outline.blocks[-1]
             feed = Feed(show, "dmx in", DMX_IN, spec.outputs)
             if spec.settings:
                 from piolux.inputs.dmx.transcoder import Transcoder
@@ -208,7 +172,6 @@ class _Assembly:
                 from piolux.inputs.dmx.live import LiveDmx
 
                 engine.tasks.append(LiveDmx(feed, spec, block))
-            spec.program = None  # It would keep the framings' code in the heap.
         if link and config.network.protocols:
             feed = Feed(show, "network stream", NETWORK, config.network.outputs)
             open_receiver = load("piolux.inputs.network.setup", "open_receiver")
@@ -219,41 +182,6 @@ def _start_schedule(engine: "Engine", commands: "Commands", config: "Config") ->
     open_schedule = load("piolux.control.schedule.runner", "open_schedule")
     link = engine.task("network")
     engine.tasks.append(open_schedule(config.schedule, link, commands.execute, engine.report, engine.keep_alive))
-
-
-def _sequence_widths() -> tuple[list[int], list[int]]:
-    """The channels of each stored sequence, and of each picture. What is wrong with one is told when it is played."""
-    sequences: list[int] = []
-    pictures: list[int] = []
-    for path in storage.names(storage.SEQUENCES).values():
-        from piolux.inputs.sequence.layout import Header
-
-        try:
-            with open(path, "rb") as file:
-                header = Header(file, path)
-            (pictures if header.target else sequences).append(header.channels)
-        except (ValueError, OSError):
-            sequences.append(1)
-    return sequences, pictures
-
-
-def _unload_validator() -> None:
-    unload(
-        "piolux.config.validator",
-        "piolux.config.fields",
-        "piolux.config.outputs",
-        "piolux.config.show",
-        "piolux.config.matrix",
-        "piolux.config.dmx_in",
-        "piolux.config.network",
-        "piolux.config.web",
-        "piolux.config.schedule",
-        "piolux.config.schedule_clock",
-        "piolux.config.schedule_zone",
-        "piolux.config.plan",
-        "piolux.config.budget",
-        "piolux.chips.table",
-    )
 
 
 def _rest_pins() -> None:

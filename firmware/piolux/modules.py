@@ -27,6 +27,7 @@ def unload_setup() -> None:
     """Forget the code that sets outputs up or changes their settings. A running show needs none of it."""
     unload(
         "piolux.assembly",
+        "piolux.planning",
         "piolux.control.commands.gain",
         "piolux.control.commands.commission",
         "piolux.engine.setup",

@@ -1,7 +1,6 @@
 """The `[dmx_in]` table."""
 
-from piolux.chips import gain, programs
-from piolux.chips.framing.base import Program
+from piolux.chips import gain
 from piolux.chips.spec import DMX, FIXTURE_BYTES, RZ
 from piolux.config.dmx_in_spec import MAX_SLOTS, InputSpec
 from piolux.config.show import targets
@@ -16,9 +15,6 @@ if TYPE_CHECKING:
 
 _KEYS = "pin address baud outputs hold mode "
 _MODE_KEYS = {"live": "timeout", "sm17500p": "colours gain_bits sm16813 gain power_on own_count position"}
-_AUTOPUSH_16 = 1 << 16 | 16 << 20
-_PATIENCE = 22  # A break is a low of 84 us or more: 254 samples, then 32 turns of 23 ticks.
-_SLOWEST = 0xFFFF  # The program must not get going before it has its count.
 # A slot is one to five pairs of pulses. This is 36 ms at worst, and about 60 ms of mixed levels.
 _BAUD_PER_PAIR = 61
 _LAST_POSITION = FIXTURE_BYTES // 4 - 1  # Its record of a command must fall within the slots kept.
@@ -37,9 +33,7 @@ class DmxIn:
         self.origin = table.origin
         spec = self.spec = InputSpec()
         self.pin = spec.pin = table.pin("pin")
-        program = self.program = spec.program = Program(programs.DMX_IN)
-        program.in_pin, program.shift, program.divider = spec.pin, _AUTOPUSH_16, _SLOWEST
-        program.ticks("patience", _PATIENCE)
+        self.program = spec.program()
         spec.address = table.integer("address", 1, MAX_SLOTS, 1)
         spec.baud = table.integer("baud", 250_000, 750_000, 0)
         spec.pairs = (spec.baud or 750_000) // _BAUD_PER_PAIR

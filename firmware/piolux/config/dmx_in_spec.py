@@ -9,6 +9,9 @@ if TYPE_CHECKING:
 SAMPLE_HZ = 5_208_333  # 192 ns: seven samples a bit at 750 kbit/s, and a slot at 250 fits a byte.
 TICKS_PER_SAMPLE = 4
 MAX_SLOTS = 4096
+_AUTOPUSH_16 = 1 << 16 | 16 << 20
+_PATIENCE = 22  # A break is a low of 84 us or more: 254 samples, then 32 turns of 23 ticks.
+_SLOWEST = 0xFFFF  # The program must not get going before it has its count.
 
 
 class InputSpec:
@@ -17,7 +20,6 @@ class InputSpec:
     `baud` is 0 for any rate. `settings` are those of the SM17500P mode, and empty outside it.
     """
 
-    program: "Program"
     pin: int
     address: int
     size: int
@@ -28,3 +30,13 @@ class InputSpec:
     hold: bool
     position: int
     settings: "dict[str, Any]"
+
+    def program(self) -> "Program":
+        """Made for each use, since it would keep the framings' code in the heap."""
+        from piolux.chips import programs
+        from piolux.chips.framing.base import Program
+
+        program = Program(programs.DMX_IN)
+        program.in_pin, program.shift, program.divider = self.pin, _AUTOPUSH_16, _SLOWEST
+        program.ticks("patience", _PATIENCE)
+        return program

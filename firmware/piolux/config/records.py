@@ -71,6 +71,33 @@ class Config:
         return sum([sizes[name] for name in names or specs])
 
 
+class Outline:
+    """What a start needs of the plan. It outlasts a `reload`, and so do the large `buffers`.
+
+    A heap that has run a show is in pieces. Once let go, those buffers might never fit again.
+    """
+
+    config: Config
+    hz: int
+    banks: "list[list[Spec]]"
+    blocks: list[int]
+    rooms: list[tuple[int, tuple[str, ...]]]
+    notes: list[str]
+    buffer_sizes: list[tuple[int, str]]
+    top_bytes: int
+    is_tight: bool
+
+    def __init__(self) -> None:
+        self.forget()
+
+    def forget(self) -> None:
+        self.source: object = None  # What tells whether the files have changed.
+        self.config = self.banks = self.rooms = self.notes = self.buffer_sizes = None  # type: ignore[assignment]
+        self.framings: "list[Any]" = []
+        self.buffers: "list[array]" = []
+        self.fault = ""
+
+
 def overlap(ours: "list[Run]", theirs: "list[Run]") -> bool:
     for name, start, count, _ in ours:
         for other, first, length, _ in theirs:

@@ -20,11 +20,17 @@ def kernel_args(values: "Sequence[int]") -> array:
     return array("i", values)
 
 
-def set_aside(buffers: list[tuple[int, str]]) -> None:
-    """Take buffers of these bytes and types now, while the heap is in one piece. The functions below hand them out."""
+def set_aside(sizes: list[tuple[int, str]], buffers: list[array]) -> None:
+    """Take buffers of these bytes and types now, while the heap is in one piece. The functions below hand them out.
+
+    They are added to `buffers`. If that has them from an earlier start, they are only cleared.
+    """
     _waiting.clear()
-    for size, code, buffer in [(size, code, _zeros(code, size)) for size, code in buffers]:
-        _waiting.setdefault((size, code), []).append(buffer)
+    for (size, _), buffer in zip(sizes, buffers):
+        clear(buffer, kernel_args((0, size)))
+    buffers += [_zeros(code, size) for size, code in sizes[len(buffers) :]]
+    for size_and_code, buffer in zip(sizes, buffers):
+        _waiting.setdefault(size_and_code, []).append(buffer)
 
 
 def _zeros(code: str, size: int) -> array:

@@ -78,7 +78,7 @@ class PacketReader:
         self._settled = -1  # How many slots the packet had when it was counted.
         self._open = self._begun = self._is_command = self._refused = self._short = False
         self._short_breaks = self._strays = 0
-        self._capture = Capture(spec.program, block, SAMPLE_HZ * TICKS_PER_SAMPLE, spec.pairs)
+        self._capture = Capture(spec.program(), block, SAMPLE_HZ * TICKS_PER_SAMPLE, spec.pairs)
 
     def show(self, count: int, now_ms: int) -> None:
         """A whole packet has filled `count` of `slots`, perhaps none. The rest are zero."""

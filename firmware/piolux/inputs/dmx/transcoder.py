@@ -118,6 +118,10 @@ class Transcoder(PacketReader):
     def status(self) -> str:
         return "%s\n  as an SM17500P: %s" % (self.describe(self._state), fixture_settings.words(self.settings))
 
+    def deinit(self) -> None:
+        PacketReader.deinit(self)
+        shape(self._output.spec, self.spec.settings)  # The next start finds the config as it was.
+
 
 def _rewire(output: "Output") -> None:
     from piolux.engine.setup import rewire

@@ -19,7 +19,7 @@ CLASSES = ("App", "Effect", "Row", "Strip")
 # Every start imports these modules, though inside functions. All that a stage leaves in the heap is one file.
 # The stages keep the order of assembly.py, which leaves the heap in one piece for the large buffers.
 STAGES = {
-    CORE: _modules("app assembly config.validator config.plan"),
+    CORE: _modules("app assembly planning config.validator config.plan"),
     f"{PACKAGE}.stage2": _modules("show.room engine.colour engine.power engine.setup"),
     f"{PACKAGE}.stage3": _modules(
         "show.show show.director show.feed control.commands.info control.commands.save control.commands.light"
