@@ -96,6 +96,11 @@ def test_what_the_release_accepted_is_still_accepted_with_its_widest_sequence(sh
     assert budget_of(config, [width]).sequence_bytes >= width
 
 
+def test_the_host_says_when_gain_may_find_no_ram():
+    assert "`gain`" in str(budget_of(largest("8 RGBW strips", lambda site: True)).notes)
+    assert "`gain`" not in str(budget_of(largest("24 strips", lambda site: True)).notes)
+
+
 def test_a_refusal_names_what_takes_the_ram():
     presets = [{"name": f"p{at}", "commands": ["fill o0 0"] * 40} for at in range(60)]
     with pytest.raises(ConfigError, match=r"RAM \(\d+ for presets and playlists, \d+ for pixels\).*`preset save`"):
@@ -261,7 +266,7 @@ def use_everything(rig, budget, steps, seed=1):
         lambda: rig.ok("help", "help fire", "status", "time", "off 0.01", "on", "save"),
         lambda: rig.ok("reload", "status"),
     ]
-    if rig.specs["o0"].gain:
+    if rig.specs["o0"].gain and budget.tunes:
         actions.append(lambda: rig.ok(f"gain o0 {chance.randrange(8)}"))
     if budget.stream_bytes:
         actions.append(lambda: stream(rig, bytes([9]) * min(65_535, budget.stream_bytes)))
@@ -292,18 +297,23 @@ def all_features(site):
     return budget.fades and budget.sequence_bytes >= width and not re.search("USB|so little", str(budget.notes))
 
 
+LIMITS = {
+    "most pixels": lambda site: True,
+    "all features": all_features,
+    "gain": lambda site: Plan(site.config, site.board.facts, site.plan.hz, [300]).budget.tunes,
+}
+
+
 @pytest.mark.long
 @pytest.mark.parametrize(
     "shape, limit, board",
     [(shape, limit, "pico") for shape in SHAPES for limit in ("most pixels", "all features")]
     + [(shape, "released", "pico") for shape in RELEASED_SHAPES]
-    + [("8 RGBW strips", limit, "pico_w") for limit in ("most pixels", "all features", "released")],
+    + [("8 RGBW strips", limit, "pico_w") for limit in ("most pixels", "all features", "released")]
+    + [("8 RGBW strips", "gain", board) for board in ("pico", "pico_w")],
 )
 def test_everything_works_together_at_the_limit(boot, image, shape, limit, board):
-    if limit == "released":
-        config = released_limit(shape, board)
-    else:
-        config = largest(shape, all_features if limit == "all features" else lambda site: True, board=board)
+    config = released_limit(shape, board) if limit == "released" else largest(shape, LIMITS[limit], board=board)
     site = installation.check(config)
     if not site.board.local_image():
         pytest.skip(f"the image of the {site.board.title} is not in the image cache")

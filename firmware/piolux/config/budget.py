@@ -5,6 +5,8 @@ the real images and rounded up; tests/firmware/test_memory.py runs configs of se
 """
 
 from piolux.chips.framing.base import ceil_div
+from piolux.chips.gain import settable
+from piolux.chips.spec import DMX
 from piolux.config.records import MAX_FADING_ROWS, MAX_PIECE
 
 TYPE_CHECKING = False
@@ -28,7 +30,8 @@ _NAME_POOL = (
 )
 # Left free: for a command's words and reply, open files, palettes, and code that is loaded for a moment.
 _WORKING = 16_000
-ONE_PIECE = 10_000  # Of those. It is held during the start, so that nothing lasting lands in it.
+_GAIN, _COMMISSIONING = 5000, 8000  # What these commands load beyond that.
+ONE_PIECE = 10_000  # Of the working RAM. It is held during the start, so that nothing lasting lands in it.
 _MOST_GAPS = 8000  # Once buffers fill over half of the heap, more of the rest lies in gaps too small to use.
 
 # Objects.
@@ -137,6 +140,12 @@ class Budget:
         if squeezed:
             self.notes.append("a sequence leaves so little RAM that effects and presets may find none")
         self.left = max(0, self.left)
+        tuning = max(
+            [_COMMISSIONING if spec.chip.kind == DMX else _GAIN * settable(spec) for spec in self._config.outputs]
+        )
+        self.tunes = self._grant(tuning)
+        if not self.tunes:
+            self.notes.append("the commands `gain` and `commission` may find no RAM; gain in the config is safe")
         frames = sum([spec.frame_bytes(aligned=True) for spec in self._config.outputs])
         self.fades = self._grant(_FADE_CODE + frames + _fading(self._config))
         if not self.fades:

@@ -1,5 +1,7 @@
 """Works out how a bank shades and frames its outputs: at the start, and again when their gain changes."""
 
+import gc
+
 from micropython import const
 
 from piolux.chips import gain
@@ -39,6 +41,7 @@ def set_gain(bank: Bank, changes: "dict[Output, tuple[int, ...]]") -> None:
     for output, codes in changes.items():
         output.gain = codes
     write_shading(bank, framing, {})
+    gc.collect()  # So that what lasts of the framing goes into the lowest gaps.
     take_framing(bank, framing)
     bank.restamp, bank.stale_buffers, bank.changed = framing, 2, True
     bank.fresh |= bank.status_frames
@@ -105,8 +108,16 @@ def write_shading(bank: Bank, framing: "Framing", coming: "dict[Output, tuple[in
                 stage.peak_meters.append((peak_load, values))
                 weights = [0] * spec.colours
             for section in output.sections:
-                section.step = section.step[:3] + (kernel_args(_section_runs(section, framing, lane, weights) + [0]),)
+                _keep_runs(section, kernel_args(_section_runs(section, framing, lane, weights) + [0]))
         stage.list_steps()
+
+
+def _keep_runs(section: Section, runs: "array") -> None:
+    """In the place of the earlier ones, if it can. New arrays would lie scattered through a full heap."""
+    if len(section.step[3] or ()) == len(runs):
+        section.step[3][:] = runs
+    else:
+        section.step = section.step[:3] + (runs,)
 
 
 def _section_runs(section: Section, framing: "Framing", lane: int, weights: list[int]) -> list[int]:
