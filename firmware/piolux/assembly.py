@@ -44,13 +44,13 @@ def assemble(engine: "Engine", commands: "Commands", console: "Console", outline
         cause = text.describe(error)
         engine.deinit()
         outline.forget()
+        gc.threshold(-1)
         console.attach(engine, commands.execute, None, None)
         engine.painter = None  # type: ignore[assignment]
         led = FaultLed(engine.faults)
         engine.faults.insert(0, cause)
         _rest_pins()
     load("piolux.hw.memory", "set_aside")([], [])
-    gc.threshold(-1)
     engine.tasks.append(led)
     if hangs:
         dark = "; the power-on state is skipped" if hangs >= _HANGS_TO_STAY_DARK else ""
@@ -64,6 +64,7 @@ def assemble(engine: "Engine", commands: "Commands", console: "Console", outline
     load("piolux.control.commands.info", "do_status")  # Later, in a full heap, these would be slow to load.
     load("piolux.control.commands.save", "do_save")
     load("piolux.control.commands.light", "do_effect")
+    gc.threshold(-1)
 
 
 class _Assembly:

@@ -24,7 +24,7 @@ def _pattern(colours: str) -> array:
         ".": (64,) * 3,
         " ": (0,) * 3,
     }
-    return array("H", [257 * value for letter in colours for value in levels[letter]])
+    return array("H", (257 * value for letter in colours for value in levels[letter]))  # A list would take 2 KB.
 
 
 _RULER = _pattern("....g....r" * 9 + "....g....b")

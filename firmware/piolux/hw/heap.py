@@ -8,21 +8,32 @@ import gc
 
 _GARBAGE_SHARE = 8  # Garbage may take up to one part in this many of the free heap.
 _PROBE_STEP, _HEADERS = 1024, 64
-_least_free = [1 << 29]
+_SPARED, _LEAST_GARBAGE = 10_000, 3000
+_free = [1 << 29]  # After the last collection.
 
 
 def tidy() -> None:
     """Call before making objects that last."""
-    if gc.mem_free() < _least_free[0]:
+    if gc.mem_free() < _free[0] - _free[0] // _GARBAGE_SHARE:
         collect()
 
 
 def collect() -> int:
     """Returns the free bytes."""
     gc.collect()
-    free = gc.mem_free()
-    _least_free[0] = free - free // _GARBAGE_SHARE
-    return free
+    _free[0] = gc.mem_free()
+    return _free[0]
+
+
+def limit_garbage() -> int:
+    """For work that makes much garbage. Returns what to give `gc.threshold` afterwards.
+
+    What that work keeps meanwhile would else lie scattered up to the top, with no gap left for its result.
+    """
+    before = gc.threshold()
+    if before < 0:
+        gc.threshold(max(_LEAST_GARBAGE, (_free[0] - _SPARED) // 3))
+    return before
 
 
 def hold_top(size: int) -> object:

@@ -3,8 +3,10 @@
 A command checks all its words before it changes anything, and raises ValueError with what would be right.
 """
 
+import gc
+
 from piolux import text
-from piolux.hw.heap import tidy
+from piolux.hw.heap import limit_garbage, tidy
 from piolux.modules import load, unload
 
 TYPE_CHECKING = False
@@ -57,10 +59,13 @@ class Commands:
     def execute(self, line: str) -> str:
         """Run a console line and return its reply. Whatever goes wrong is raised as a ValueError."""
         self._engine.keep_alive()
+        threshold = limit_garbage()
         try:
             return self._run(line)
         except Exception as error:
             raise ValueError(text.describe(error))
+        finally:
+            gc.threshold(threshold)
 
     def _run(self, line: str) -> str:
         words = line.split()
