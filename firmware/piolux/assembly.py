@@ -8,7 +8,7 @@ import gc
 
 from piolux import planning, storage, text
 from piolux.control.fault_led import FaultLed
-from piolux.hw import heap, system
+from piolux.hw import system
 from piolux.modules import load, unload_setup
 
 TYPE_CHECKING = False
@@ -68,8 +68,6 @@ def assemble(engine: "Engine", commands: "Commands", console: "Console", outline
 
 
 class _Assembly:
-    _top: object  # Keeps the end of the heap free of what the start makes.
-
     def __init__(self, engine: "Engine", commands: "Commands", outline: "Outline") -> None:
         self._engine, self._commands, self._outline, self._config = engine, commands, outline, outline.config
 
@@ -107,7 +105,6 @@ class _Assembly:
         if config.web:
             open_server = load("piolux.control.web.server", "open_server")
             engine.tasks.append(open_server(config.web, link, director, engine))
-        self._top = None
         return director
 
     def _rooms(self) -> "dict[str, Room]":
@@ -116,7 +113,6 @@ class _Assembly:
 
         outline = self._outline
         set_aside(outline.buffer_sizes, outline.buffers)
-        self._top = heap.hold_top(outline.top_bytes) if outline.is_tight else None
         rooms = {}
         for size, uses in outline.rooms:
             room = Room(size)

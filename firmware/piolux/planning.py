@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 # During the start garbage is collected this early, so that what lasts lies close together. Collections take time,
 # so only a `reload` or a config that leaves little RAM gets the lower figure.
-_GARBAGE_BYTES, _TIGHT_GARBAGE_BYTES = 100_000, 8000
+_GARBAGE_BYTES, _TIGHT_GARBAGE_BYTES = 100_000, 4000
 _CHUNK_BYTES = 512
 
 
@@ -46,7 +46,6 @@ def update(outline: "Outline") -> None:
 def _plan(outline: "Outline", sequences: list[int], pictures: list[int]) -> None:
     outline.forget()
     gc.collect()
-    from piolux.config.budget import ONE_PIECE
     from piolux.config.plan import Plan, check_micropython, clock_mhz
     from piolux.config.validator import validate
 
@@ -63,7 +62,7 @@ def _plan(outline: "Outline", sequences: list[int], pictures: list[int]) -> None
     outline.hz = 1_000_000 * mhz
     plan = Plan(config, board, system.clock_hz(outline.hz), sequences, version, pictures)
     outline.framings, outline.banks, outline.blocks = plan.banks, [bank.specs for bank in plan.banks], plan.blocks
-    outline.rooms, outline.notes, outline.top_bytes = plan.budget.rooms, plan.budget.notes, ONE_PIECE
+    outline.rooms, outline.notes = plan.budget.rooms, plan.budget.notes
     outline.buffer_sizes, outline.is_tight = plan.budget.large_buffers(plan.banks), plan.budget.is_tight()
     for spec in config.outputs:
         del spec.origin  # Only refusals name it, and those are over.

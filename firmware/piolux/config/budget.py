@@ -31,7 +31,7 @@ _NAME_POOL = (
 # Left free: for a command's words and reply, open files, palettes, and code that is loaded for a moment.
 _WORKING = 16_000
 _GAIN, _COMMISSIONING = 5000, 8000  # What these commands load beyond that.
-ONE_PIECE = 10_000  # Of the working RAM. It is held during the start, so that nothing lasting lands in it.
+_ONE_PIECE = 10_000  # Of the working RAM, this much should stay whole at the top of the heap.
 _MOST_GAPS = 8000  # Once buffers fill over half of the heap, more of the rest lies in gaps too small to use.
 
 # Objects.
@@ -95,7 +95,7 @@ class Budget:
     def is_tight(self) -> bool:
         """Whether the start fills the heap so far that it must pack what lasts, which takes time."""
         unclaimed = self.available - self.needed - sum([size for size, uses in self.rooms if uses != ("frames",)])
-        return self._has_optional_parts or self.sequence_bytes > 0 or unclaimed < ONE_PIECE
+        return self._has_optional_parts or self.sequence_bytes > 0 or unclaimed < _ONE_PIECE
 
     def large_buffers(self, banks: "list[Framing]") -> list[tuple[int, str]]:
         """The bytes and array type of each buffer that might find no room in a heap that is in pieces."""
@@ -132,7 +132,7 @@ class Budget:
         self.rooms: list[tuple[int, tuple[str, ...]]] = []
         self.notes: list[str] = []
         # A show that was stored must play, even if that leaves less to spare.
-        borrowed = self._gaps + _WORKING - ONE_PIECE
+        borrowed = self._gaps + _WORKING - _ONE_PIECE
         self.left += borrowed
         unplayable = self._grant_sequences(width, sequences, pictures)
         self.left -= borrowed

@@ -84,7 +84,6 @@ class Outline:
     rooms: list[tuple[int, tuple[str, ...]]]
     notes: list[str]
     buffer_sizes: list[tuple[int, str]]
-    top_bytes: int
     is_tight: bool
 
     def __init__(self) -> None:

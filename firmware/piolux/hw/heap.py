@@ -7,7 +7,6 @@ garbage is collected before it reaches that far.
 import gc
 
 _GARBAGE_SHARE = 8  # Garbage may take up to one part in this many of the free heap.
-_PROBE_STEP, _HEADERS = 1024, 64
 _SPARED, _LEAST_GARBAGE = 10_000, 3000
 _free = [1 << 29]  # After the last collection.
 
@@ -34,25 +33,3 @@ def limit_garbage() -> int:
     if before < 0:
         gc.threshold(max(_LEAST_GARBAGE, (_free[0] - _SPARED) // 3))
     return before
-
-
-def hold_top(size: int) -> object:
-    """Take up to that many bytes at the end of the largest gap. Nothing lands there until the result is dropped."""
-    gap = collect()
-    gc.disable()  # Or each try that fails would collect.
-    try:
-        while gap > 0 and not _fits(gap):
-            gap -= _PROBE_STEP
-    finally:
-        gc.enable()
-    gc.collect()
-    size = max(0, min(size, gap - _PROBE_STEP))
-    return (bytearray(max(0, gap - size - _HEADERS)), bytearray(size))[1]
-
-
-def _fits(size: int) -> bool:
-    try:
-        bytearray(size)
-    except MemoryError:
-        return False
-    return True
