@@ -32,6 +32,8 @@ class App:
         """Start from the config, with all code but the core unloaded."""
         self._watchdog.stop()  # Slow DMX packets may take seconds to end.
         self.engine.deinit()
+        if self._outline.buffers:
+            modules.load("piolux.hw.memory", "wipe")(self._outline.buffer_sizes, self._outline.buffers)
         engine = self.engine = Engine(self._watchdog)
         commands = self.commands = Commands(engine)
         self.console.attach(engine, commands.execute, None, None)

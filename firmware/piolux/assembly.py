@@ -46,7 +46,6 @@ def assemble(engine: "Engine", commands: "Commands", console: "Console", outline
         outline.forget()
         gc.threshold(-1)
         console.attach(engine, commands.execute, None, None)
-        engine.painter = None  # type: ignore[assignment]
         led = FaultLed(engine.faults)
         engine.faults.insert(0, cause)
         _rest_pins()

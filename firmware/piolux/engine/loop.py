@@ -68,6 +68,7 @@ class Engine:
             self.guard(self.tasks.pop().deinit)
         claims.release_all()
         self.banks, self.outputs = [], []
+        self.painter = None  # type: ignore[assignment]
 
     def task(self, name: str) -> "Any":
         """The task of that name, or None."""

@@ -10,7 +10,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-__all__ = ("addressof", "halves", "kernel_args", "octets", "set_aside", "words")
+__all__ = ("addressof", "halves", "kernel_args", "octets", "set_aside", "wipe", "words")
 _RAM = 0x20000000
 _waiting: dict[tuple[int, str], list[array]] = {}
 
@@ -23,14 +23,18 @@ def kernel_args(values: "Sequence[int]") -> array:
 def set_aside(sizes: list[tuple[int, str]], buffers: list[array]) -> None:
     """Take buffers of these bytes and types now, while the heap is in one piece. The functions below hand them out.
 
-    They are added to `buffers`. If that has them from an earlier start, they are only cleared.
+    They are added to `buffers`, unless that has them from an earlier start.
     """
     _waiting.clear()
-    for (size, _), buffer in zip(sizes, buffers):
-        clear(buffer, kernel_args((0, size)))
     buffers += [_zeros(code, size) for size, code in sizes[len(buffers) :]]
     for size_and_code, buffer in zip(sizes, buffers):
         _waiting.setdefault(size_and_code, []).append(buffer)
+
+
+def wipe(sizes: list[tuple[int, str]], buffers: list[array]) -> None:
+    """The collector takes pixel data for addresses, and keeps whatever those point at."""
+    for (size, _), buffer in zip(sizes, buffers):
+        clear(buffer, kernel_args((0, size)))
 
 
 def _zeros(code: str, size: int) -> array:
