@@ -329,6 +329,31 @@ def test_everything_works_together_at_the_limit(boot, image, shape, limit, board
 
 
 @pytest.mark.long
+@pytest.mark.parametrize("board, seed", [("pico", 3), ("pico", 5), ("pico_w", 3), ("pico_w", 5)])
+def test_a_full_heap_outlasts_reloads_among_separate_effects(boot, image, board, seed):
+    """In these orders, pixel data looks like addresses of the old show, and garbage reaches the top of the heap."""
+    config = largest("8 RGBW strips", LIMITS["most pixels"], board=board) | {"stream": {"timeout": 0.05}}
+    if not installation.check(config).board.local_image():
+        pytest.skip(f"the image for {board} is not in the image cache")
+    rig = boot(config, "micropython", stored(x=encode([[7] * 300])))
+    use_everything(rig, budget_of(config, [300]), 14, seed)
+
+
+def test_a_reload_keeps_the_large_buffers_dark_until_the_config_changes(boot):
+    rig = boot(strips("ws2812b", 1)(400))
+    buffers = "print([id(buffer) for buffer in app._outline.buffers])"
+
+    def after_a_reload(code="pass"):
+        rig.board.execute(f"fill('all', 'red'); {code}; reload()")
+        return rig.board.execute(buffers)
+
+    first = rig.board.execute(buffers)
+    assert first.count(",") > 2 and after_a_reload() == first and rig.lit("o0") == [[0, 0, 0]] * 400
+    edit = "t = open('/config.json').read(); f = open('/config.json', 'w'); f.write(t.replace('400', '300')); f.close()"
+    assert after_a_reload(edit) != first and "300 pixels" in rig.board.execute("status()")
+
+
+@pytest.mark.long
 def test_16_x_500_stays_whole_through_a_long_mix_of_everything(boot, image):
     config = strips("ws2812b", 16)(500) | {"stream": {"timeout": 0.05}}
     rig = boot(config, "micropython", stored(x=encode([[7] * 24_000])))

@@ -7,7 +7,7 @@ garbage is collected before it reaches that far.
 import gc
 
 _GARBAGE_SHARE = 8  # Garbage may take up to one part in this many of the free heap.
-_SPARED, _LEAST_GARBAGE = 10_000, 3000
+_SPARED, _LEAST_GARBAGE = 26_000, 4000  # Of the free heap, which has many small gaps below its top.
 _free = [1 << 29]  # After the last collection.
 
 
@@ -31,5 +31,5 @@ def limit_garbage() -> int:
     """
     before = gc.threshold()
     if before < 0:
-        gc.threshold(max(_LEAST_GARBAGE, (_free[0] - _SPARED) // 3))
+        gc.threshold(max(_LEAST_GARBAGE, _free[0] - _SPARED))
     return before
