@@ -1,4 +1,4 @@
-"""Measure the speed and memory targets, and print the table of docs/performance.md.
+"""Measure the speed and memory targets, whose figures docs/performance.md gives.
 
 The exit status is 1 if a target is missed.
 """

@@ -135,7 +135,7 @@ def _paced(meter: Meter, frames: list[bytes]) -> int:
     for frame in frames:
         board.usb.second.send(frame)
         board.run(1000 / _LIVE_RATE)
-    board.run(3 * meter.frame_ms)
+    board.run(5 * meter.frame_ms)  # The last may wait behind three: in the ring, made, and on the wire.
     return len(frames) - len(_first_seen_ns(meter))
 
 
