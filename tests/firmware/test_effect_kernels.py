@@ -1,17 +1,12 @@
 """The real machine code of the effects' kernels, on the emulated Cortex-M0+, against their plain definitions."""
 
-from types import SimpleNamespace
-
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import effect_definitions as definitions
-from piolux_host import resources
-from piolux_host.emulation.chip import Chip
-from piolux_host.emulation.ram import Ram, thumb_code
+from kernel_rig import GUARD, flat, load
 
-GUARD = 0xA5A5
 value = st.sampled_from([0, 1, 255, 256, 32767, 32768, 65534, 65535]) | st.integers(0, 65535)
 word = st.integers(0, 2**32 - 1)
 signed = st.integers(-(2**30), 2**30 - 1)
@@ -29,21 +24,7 @@ palettes = st.randoms(use_true_random=True).map(
 
 @pytest.fixture(scope="module")
 def cpu():
-    ram = Ram(Chip())
-    code = {}
-    for name in ("fields", "paint", "stencil"):
-        code |= thumb_code(resources.PACKAGE / "kernels" / f"{name}.py")
-    return SimpleNamespace(
-        **{name: ram.function(machine_code) for name, machine_code in code.items()},
-        array=ram.array,
-        address=ram.address,
-        args=lambda *words: ram.array("I", words),
-        plane=lambda content: ram.array("H", [*content, GUARD]),  # A write past the end shows.
-    )
-
-
-def flat(rows):
-    return [one for row in rows for one in row]
+    return load("fields", "paint", "stencil")
 
 
 @given(st.integers(1, 9), st.integers(0, 16000), signed, signed)

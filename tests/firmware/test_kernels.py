@@ -1,17 +1,12 @@
 """The real machine code of each kernel, on the emulated Cortex-M0+, against its plain definition."""
 
-from types import SimpleNamespace
-
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import definitions
-from piolux_host import resources
-from piolux_host.emulation.chip import Chip
-from piolux_host.emulation.ram import Ram, thumb_code
+from kernel_rig import GUARD, flat, load
 
-GUARD = 0xA5A5
 value = st.sampled_from([0, 1, 255, 256, 32767, 32768, 65534, 65535]) | st.integers(0, 65535)
 word = st.integers(0, 2**32 - 1)
 values = st.lists(value, min_size=1, max_size=20)
@@ -22,21 +17,7 @@ amounts = st.sampled_from([0, 32768]) | st.integers(0, 32768)
 
 @pytest.fixture(scope="module")
 def cpu():
-    ram = Ram(Chip())
-    code = {}
-    for name in ("bits", "blend", "colour", "frames", "gather", "lead", "moves", "peaks", "planes"):
-        code |= thumb_code(resources.PACKAGE / "kernels" / f"{name}.py")
-    return SimpleNamespace(
-        **{name: ram.function(machine_code) for name, machine_code in code.items()},
-        array=ram.array,
-        address=ram.address,
-        args=lambda *words: ram.array("I", words),
-        plane=lambda content: ram.array("H", [*content, GUARD]),  # A write past the end shows.
-    )
-
-
-def flat(rows):
-    return [one for row in rows for one in row]
+    return load("bits", "blend", "colour", "frames", "gather", "lead", "moves", "peaks", "planes")
 
 
 @given(st.integers(0, 3), st.integers(0, 20))

@@ -30,7 +30,7 @@ def test_a_facade_through_a_night(engine):
         assert rig.colour() == POWER_ON
         assert rig.ok("time 2027-12-24T14:54:00Z") == (
             "schedule: Fri 2027-12-24 15:54 Europe/Berlin, set by the time command; "
-            "next is entry 1 on Fri 2027-12-24 15:55; last ran entry 3: off, brightness 100"
+            "last ran entry 3: off, brightness 100; next is entry 1 on Fri 2027-12-24 15:55"
         )
         rig.wait(0.97)
         assert rig.colour() == DARK

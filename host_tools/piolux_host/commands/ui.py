@@ -32,7 +32,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     if args.config and args.port:
-        raise UserError("give CONFIG for an emulated board or --port for a real one; the page's is --http-port")
+        raise UserError(
+            "give CONFIG for an emulated board or --port for a real one, not both; the page's is --http-port"
+        )
     if args.add and not args.config:
         raise UserError("--add is for an emulated board; `piolux deploy --add` puts files on a real one")
     with ExitStack() as stack:

@@ -14,12 +14,12 @@ def describe(runner: "Runner") -> str:
     if runner.source:
         zone = TimeZone(schedule)
         parts = ["%s %s, set by %s" % (written(zone.local(runner.moment)), schedule.timezone, _SOURCES[runner.source])]
+        if runner.last:
+            parts.append("last ran entry %d: %s" % (runner.last, ", ".join(schedule.entries[runner.last - 1].commands)))
         if runner.upcoming > 0:
             parts.append("next is entry %d on %s" % (runner.upcoming, written(zone.local(runner.due))))
         elif not runner.upcoming:
             parts.append("no entry runs within a year")
-        if runner.last:
-            parts.append("last ran entry %d: %s" % (runner.last, ", ".join(schedule.entries[runner.last - 1].commands)))
     else:
         parts = ["no time yet, so the power-on state runs", "`piolux console` sets the time"]
     if runner.ntp_trouble or (schedule.ntp and not runner.source):
