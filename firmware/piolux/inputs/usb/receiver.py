@@ -80,7 +80,9 @@ class UsbReceiver:
         else:
             self.steps = None
         self.waiting = advance(self.ring, 0)
-        return self.waiting == waiting and ticks_diff(begun, self.heard_ms) > SILENCE_MS
+        if self.waiting != waiting:
+            self.heard_ms = ticks_ms()
+        return ticks_diff(begun, self.heard_ms) > SILENCE_MS
 
     def is_halfway(self) -> bool:
         """Whether bytes have come that belong to no whole message yet."""
@@ -135,8 +137,10 @@ class UsbReceiver:
                     yield count >= least_step
 
             # The end.
-            while peek(ring, window, 0, end_size) < end_size:
-                yield False
+            if peek(ring, window, 0, end_size) < end_size:
+                self.heard_ms = ticks_ms()  # The payload's last bytes have just been taken.
+                while peek(ring, window, 0, end_size) < end_size:
+                    yield False
             if end_size and not (self._sums_agree() if end_size == CHECK_BYTES else window[0] == header.end):
                 self.lose_step()
                 continue
