@@ -2,6 +2,7 @@
 
 import sys
 
+import machine
 import network
 
 TYPE_CHECKING = False
@@ -41,7 +42,19 @@ def start(interface: "Any", spec: "NetworkSpec") -> None:
         network.ipconfig(dns=dns)
 
 
+def set_wired_dhcp(interface: "Any", on: bool) -> None:
+    """With interrupts off, since this sends a packet. The driver was seen to wait for ever in such a send.
+
+    The inferred cause: lwIP's timer sends one of its own meanwhile, and takes the chip's "sent" flag.
+    """
+    interrupts = machine.disable_irq()
+    try:
+        interface.ipconfig(dhcp4=on)
+    finally:
+        machine.enable_irq(interrupts)
+
+
 def stop(interface: "Any", spec: "NetworkSpec") -> None:
     if not spec.ssid:
-        interface.ipconfig(dhcp4=False)  # The W5500's driver would leave DHCP running.
+        set_wired_dhcp(interface, False)  # The W5500's driver would leave DHCP running.
     interface.active(False)

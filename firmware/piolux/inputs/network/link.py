@@ -82,7 +82,7 @@ class Link:
         if state <= _CABLE_BUT_STOPPED:
             return _DOWN
         if self._state == _DOWN and self.dhcp:
-            self.interface.ipconfig(dhcp4=True)  # The cable may lead to another network now.
+            nic.set_wired_dhcp(self.interface, True)  # The cable may lead to another network now.
         return _UP if self.interface.isconnected() else _NO_ADDRESS
 
     def _tend_radio(self, waited_ms: int) -> int:
