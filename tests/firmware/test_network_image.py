@@ -171,3 +171,38 @@ def test_reloads_and_lost_links_leak_nothing(board, cycles):
                 free.append(int(rig.board.execute("import gc; gc.collect(); print(gc.mem_free())")))
                 resume(rig)
         assert free[1] >= free[0] - 100 and rig.board.resets == 0
+
+
+def ask_during_every_send(port, address):
+    """An ARP request arrives between each send and the driver's look at the chip's "sent" flag."""
+    computer, transmit = port.lan.computer, port.transmit
+    request = packets.Arp(packets.ARP_REQUEST, computer.mac, "192.168.7.1", address)
+    asked = []
+
+    def transmit_and_ask(frame):
+        transmit(frame)
+        if getattr(packet := packets.read_frame(frame), "operation", None) != packets.ARP_REPLY:
+            asked.append(packet)
+            port.adapter.receive(packets.arp_frame(packets.BROADCAST_MAC, request).ljust(60, b"\0"))
+
+    port.transmit = transmit_and_ask
+    return asked
+
+
+@pytest.mark.parametrize("network", [{}, {"address": "192.168.7.50/24"}], ids=["dhcp", "fixed"])
+def test_a_packet_that_comes_during_a_send_does_not_hang_the_w5500(network):
+    config = network_config("w5500_evb_pico", STRIPS, **network) | {"watchdog_ms": 0}
+    with NetworkRig(config, "micropython") as rig:
+        asked = ask_during_every_send(rig.port, rig.address)
+        for plugged in (False, True):  # DHCP renews the lease.
+            rig.port.plugged = plugged
+            rig.board.run(60)
+        assert "faults: none" in rig.ok("status")
+        rig.board.execute("app.engine.deinit()")  # The lease is released, and the groups are left.
+        rig.board.send(b"\x02\x04")  # The chip is started, and the groups are joined.
+        rig.board.run(100)
+        rig.board.received.clear()
+        rig.port.address = ""
+        rig.board.wait_for_console()
+        assert receives(rig, "sacn", seed=1)
+        assert any(getattr(packet, "protocol", None) == packets.IGMP for packet in asked)

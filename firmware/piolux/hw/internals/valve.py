@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     from array import array
 
 READ_AS_LOW = 2 << 16  # In a pin's control register.
-_UNMASK = 0xE000E100  # In the NVIC.
 _INTERRUPT_CONTROL, _PEND_SERVICE = 0xE000ED04, 1 << 28
 _SHUT_MS = 10
 
@@ -44,7 +43,7 @@ class Valve:
             self.args[SHUT // 4], self._shut_ms = 0, -1
             if self._wake_pin:
                 mem32[self._wake_pin] = READ_AS_LOW
-            mem32[_UNMASK] = nic.PIN_INTERRUPT
+            mem32[nic.UNMASK] = nic.PIN_INTERRUPT
             # A full W5500 raises no interrupt, so only lwIP's timer will read it again. If that fell due during
             # the flood, MicroPython leaves it waiting for the next PendSV.
             mem32[_INTERRUPT_CONTROL] = _PEND_SERVICE

@@ -8,7 +8,6 @@ from piolux.hw.internals.valve import READ_AS_LOW, Valve
 from piolux.hw.memory import addressof, words
 from piolux.kernels.datagrams import MUTED_READS, muted_spi
 
-_MASK = 0xE000E180  # In the NVIC.
 _SET_ALIAS, _CLEAR_ALIAS = 0x2000, 0x3000
 _WAKE_PIN, _SELECT_PIN, _RESET_PIN = 24, 17, 20
 _RADIO_STATE = 4  # In a WLAN object.
@@ -25,12 +24,12 @@ def make_valve(interface: object, wired: bool) -> Valve:
         require(mem32[at + _SELECT] == _SELECT_PIN and mem32[at + _RESET] == _RESET_PIN)
         require(mem32[at + _SPI_TRANSFER] & 1)
         settings = [address + MUTED_READS, at + _SPI, address, at + _SPI_TRANSFER, entry_of(muted_spi)]
-        settings += [_MASK, nic.PIN_INTERRUPT, mem32[at + _SPI], mem32[at + _SPI_TRANSFER]]
+        settings += [nic.MASK, nic.PIN_INTERRUPT, mem32[at + _SPI], mem32[at + _SPI_TRANSFER]]
     else:
         state = pointer_at(at + _RADIO_STATE)
         two_flags = mem32[state + _HAD_A_PACKET - 3] >> 16
         require(mem32[state] == state and not two_flags & 0xFEFE)
-        settings = [state + _HAD_A_PACKET, wake_pin + _SET_ALIAS, READ_AS_LOW] + 2 * [_MASK, nic.PIN_INTERRUPT]
+        settings = [state + _HAD_A_PACKET, wake_pin + _SET_ALIAS, READ_AS_LOW] + 2 * [nic.MASK, nic.PIN_INTERRUPT]
     mem32[address] = nic.MICROSECONDS
     for index, value in enumerate(settings, _FIRST_SETTING):
         mem32[address + 4 * index] = value

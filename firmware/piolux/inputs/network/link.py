@@ -1,6 +1,5 @@
 """The board's place on the network. It joins in the background, and again after every loss."""
 
-import socket
 import time
 
 from piolux import text
@@ -44,16 +43,7 @@ class Link:
 
     def _start(self) -> None:
         nic.start(self.interface, self._spec)
-        self.groups = []
-        member = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)  # lwIP keeps the groups when it is closed.
-        try:
-            for universe in self._spec.groups:
-                group = bytes((239, 255, universe >> 8, universe & 0xFF, 0, 0, 0, 0))
-                member.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, group)
-                self.groups.append(universe)
-        except OSError:
-            pass  # The receiver's status names the universes that are left to unicast.
-        member.close()
+        self.groups = nic.join_groups(self._spec)
         self._join()
 
     def _join(self) -> None:
@@ -82,7 +72,7 @@ class Link:
         if state <= _CABLE_BUT_STOPPED:
             return _DOWN
         if self._state == _DOWN and self.dhcp:
-            nic.set_wired_dhcp(self.interface, True)  # The cable may lead to another network now.
+            nic.set_dhcp(self.interface, self._spec, True)  # The cable may lead to another network now.
         return _UP if self.interface.isconnected() else _NO_ADDRESS
 
     def _tend_radio(self, waited_ms: int) -> int:
