@@ -156,3 +156,11 @@ def test_results_outside_the_ratings_are_flagged(capsys, line, expected):
 def test_nonsense_is_refused(capsys, line, expected):
     status, text = calc(capsys, line)
     assert status == 2 and expected in text
+
+
+def test_a_file_that_is_named_like_a_formula_does_not_hide_it(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("config.toml", "gain.toml", "gain"):
+        (tmp_path / name).write_text('output = { name = "a", chip = "ws2812b", pin = 2, pixels = 1 }')
+    for line in ("config config.toml", "config.toml", "gain.toml", "gain --chip sm16726 --ma 17"):
+        assert calc(capsys, line)[0] == 0, line

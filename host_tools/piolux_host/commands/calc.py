@@ -27,14 +27,7 @@ _CELSIUS = quantity("C", "25 or 40C", -273, 1000, "°?C")
 
 def configure(parser: argparse.ArgumentParser) -> None:
     formulae = parser.add_subparsers(metavar="CONFIG | FORMULA", required=True)
-    for name, summary, add_options, calculate in (
-        ("config", "a config's frame rates, supply current and RAM", _config_options, _config),
-        ("supply-resistor", "the resistor in a chip's own supply", _supply_options, _supply_resistor),
-        ("led-resistor", "the resistor in series with an output's LEDs", _led_options, _led_resistor),
-        ("gain", "the gain code for a current, or the current at a code", _gain_options, _gain),
-        ("rext", "the SM16227's Rext for a current, or the current for an Rext", _rext_options, _rext),
-        ("thermal", "the SM16227's dissipation, current limit and heat sink", _thermal_options, _thermal),
-    ):
+    for name, (summary, add_options, calculate) in _FORMULAE.items():
         formula = formulae.add_parser(name, help=summary, description=f"Work out {summary}.")
         add_options(formula)
         formula.set_defaults(calculate=calculate)
@@ -42,8 +35,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def expand(words: list[str]) -> list[str]:
     """`piolux calc FILE` is short for `piolux calc config FILE`."""
-    first = words[0] if words else "-"
-    is_file = not first.startswith("-") and ("." in first or Path(first).is_file() or Path(f"{first}.toml").is_file())
+    if not words or words[0].startswith("-") or words[0] in _FORMULAE:
+        return words
+    is_file = "." in words[0] or Path(words[0]).is_file() or Path(f"{words[0]}.toml").is_file()
     return ["config", *words] if is_file else words
 
 
@@ -194,3 +188,13 @@ def _thermal(args: argparse.Namespace) -> Result:
         ambient_c=args.ambient,
         junction_c=args.junction,
     )
+
+
+_FORMULAE = {
+    "config": ("a config's frame rates, supply current and RAM", _config_options, _config),
+    "supply-resistor": ("the resistor in a chip's own supply", _supply_options, _supply_resistor),
+    "led-resistor": ("the resistor in series with an output's LEDs", _led_options, _led_resistor),
+    "gain": ("the gain code for a current, or the current at a code", _gain_options, _gain),
+    "rext": ("the SM16227's Rext for a current, or the current for an Rext", _rext_options, _rext),
+    "thermal": ("the SM16227's dissipation, current limit and heat sink", _thermal_options, _thermal),
+}
