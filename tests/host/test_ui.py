@@ -15,7 +15,7 @@ import pytest
 from piolux_host import cli, emulation
 from piolux_host.config import installation
 from piolux_host.emulation.serial_port import SerialPort
-from piolux_host.ui import page, pictures
+from piolux_host.ui import emulated, page, pictures
 from rig import output
 
 CONFIG = """
@@ -121,3 +121,16 @@ def test_mistakes_are_named(port, tmp_path, capsys):
     ]:
         assert cli.main(["ui", *words]) == 2
         assert message in capsys.readouterr().err
+
+
+def test_a_config_that_names_a_time_server_runs_without_its_network():
+    schedule = 'Clock = { timezone = "UTC", NTP = "127.0.0.1" }\nschedule = { at = "12:00", commands = ["on"] }'
+    with emulated.running(installation.parse(CONFIG + schedule), {}) as board:
+        assert "set by the time command" in board.ask("status")
+
+
+def test_a_config_that_only_a_pico_2_can_run_is_refused(tmp_path, capsys):
+    strips = [f'[[output]]\nname = "s{pin}"\nchip = "ws2812b"\npin = {pin}\npixels = 4000\n' for pin in range(5)]
+    (tmp_path / "big.toml").write_text('board = "pico2"\n' + "".join(strips))
+    assert cli.main(["ui", str(tmp_path / "big.toml")]) == 2
+    assert "is emulated as a Pico, which cannot run this config: this needs" in capsys.readouterr().err

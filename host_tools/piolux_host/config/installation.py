@@ -38,8 +38,22 @@ class Installation:
 
     def stored(self) -> bytes:
         """The config as the board keeps it."""
-        raw = {key: value for key, value in self.raw.items() if key.lower() != "version"}
+        raw = _without(self.raw, "version")
         return json.dumps({"version": VERSION, **raw}, separators=(",", ":"), ensure_ascii=False).encode()
+
+    def offline(self) -> "Installation":
+        """The same show without a network, on a board that can be emulated.
+
+        Any other board is replaced by a Pico. That raises ConfigError if the config is too much for one.
+        """
+        raw = _without(self.raw, "network", "web")
+        if self.board.facts["emulation"] == "none":
+            raw = _without(raw, "board")
+        return check({key: _without(value, "ntp") if key.lower() == "clock" else value for key, value in raw.items()})
+
+
+def _without(table: dict[str, Any], *keys: str) -> dict[str, Any]:
+    return {key: value for key, value in table.items() if key.lower() not in keys}
 
 
 def load(path: Path) -> Installation:
@@ -69,12 +83,10 @@ def check(raw: dict[str, Any]) -> Installation:
         raise config.origin.error("clock_mhz", f"the PLL cannot make {config.clock_mhz} MHz; try {nearest}")
     hz = 1_000_000 * clock_mhz(config, board.facts)
     installation = Installation(raw, config, board, Plan(config, board.facts, hz))
-    size = len(installation.stored())
-    if size > storage.MAX_JSON_BYTES:
-        message = f"without comments the config is {size} bytes, and the board takes {storage.MAX_JSON_BYTES}"
-        raise config.origin.error(
-            "", message + "; a map takes about 5 bytes a cell" * (b'"map"' in installation.stored())
-        )
+    stored = installation.stored()
+    if len(stored) > storage.MAX_JSON_BYTES:
+        message = f"without comments the config is {len(stored)} bytes, and the board takes {storage.MAX_JSON_BYTES}"
+        raise config.origin.error("", message + "; a map takes about 5 bytes a cell" * (b'"map"' in stored))
     return installation
 
 

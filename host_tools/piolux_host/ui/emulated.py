@@ -5,8 +5,9 @@ import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
+from piolux.chips.spec import ConfigError
 from piolux_host import emulation
-from piolux_host.config.installation import Installation, check
+from piolux_host.config.installation import Installation
 from piolux_host.emulation.board import Board, BoardTimeout
 from piolux_host.errors import UserError
 from piolux_host.schedule.clock import time_command
@@ -62,8 +63,11 @@ class RealTimeBoard:
 @contextmanager
 def running(installation: Installation, files: Mapping[str, bytes]) -> Iterator[RealTimeBoard]:
     """On the `cpython` engine, which needs no image, and without the board's own network."""
-    left_out = ("network", "web", "board") if installation.board.facts["emulation"] == "none" else ("network", "web")
-    offline = check({key: value for key, value in installation.raw.items() if key.lower() not in left_out})
+    try:
+        offline = installation.offline()
+    except ConfigError as error:
+        message = f"the {installation.board.title} is emulated as a Pico, which cannot run this config: {error}"
+        raise UserError(message) from error
     with emulation.start(offline, "cpython", rehearsal.portable(files)) as board:
         board.wires.recording = False
         board.command(time_command())
