@@ -129,7 +129,9 @@ def test_a_message_names_the_cause(source, parts):
     assert [part for part in parts if part not in str(refusal.value)] == []
 
 
-@pytest.mark.parametrize("line", ["password = opensesame", "pass: “opensesame”", 'password = "opensesame\\x"'])
+@pytest.mark.parametrize(
+    "line", ["password = opensesame", "pass: “opensesame”", 'password = "opensesame\\x"', "wifi_password = opensesame"]
+)
 def test_a_password_is_never_shown(line):
     with pytest.raises(UserError, match="line 7: the password goes in straight quotes") as refusal:
         installation.parse(f"{STRIP}[network]\n{line}")

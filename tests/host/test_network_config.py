@@ -89,6 +89,12 @@ def test_the_password_reaches_the_board_as_it_is_also_from_the_environment(monke
         assert json.loads(parse(f'ssid = "home"\n{line}').stored())["network"] == {"ssid": "home", "password": password}
 
 
+def test_a_password_from_the_environment_must_be_utf_8(monkeypatch):
+    monkeypatch.setenv("PORCH_WIFI", SECRET + "\udce9")  # How Python reads a Latin-1 é.
+    with pytest.raises(UserError, match="is not UTF-8 text"):
+        parse('ssid = "home"\npassword_env = "PORCH_WIFI"')
+
+
 def test_the_universe_table():
     lines = universe_table(parse(WIFI + 'universe = 7\naddress = "10.0.0.9"').config).splitlines()
     assert "10.0.0.9" in lines[0] and "start universe 7, universe count 2, channels per universe 510" in lines[1]

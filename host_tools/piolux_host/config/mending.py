@@ -8,7 +8,6 @@ from piolux_host.config import password
 
 STRING = r""""(?:[^"\\\n]|\\.)*"|'[^'\n]*'"""
 _MAX_SHOWN = 100
-_SETS_A_PASSWORD = re.compile(r"""(?i)^(pas|pw|psk|key\b)|\b(pas\w*|pw\w*|psk|key)["']?\s*[=:]""")
 
 
 def key_of(line: str) -> str:
@@ -28,7 +27,7 @@ def syntax_message(text: str, error: ValueError) -> str:
         return f"line {number}: {twice}"
     number, mended = _mend(lines, number)
     line = lines[number - 1].strip()
-    if _SETS_A_PASSWORD.search(line):
+    if password.is_set_in(line):
         advice = "the password goes in straight quotes, as in password = 'secret'"
         return f"line {number}: {advice}, not as in {password.hidden(line)[:60]!r}"
     if mended:  # It says more than the parser's own words.
