@@ -3,29 +3,34 @@
 Little is imported before `main` runs, so that even an early Ctrl-C prints no traceback.
 """
 
+import io
 import sys
 from collections.abc import Sequence
 
 from piolux_host.errors import UserError
 
+_INTERRUPTED, _READER_LEFT = 130, 141  # The statuses that a shell gives for SIGINT and SIGPIPE.
+
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # Its encoding may lack a file name's letters, as in a Windows pipe.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         return _run(list(sys.argv[1:] if argv is None else argv))
     except UserError as error:
         print(f"error: {error}", file=sys.stderr)
     except BrokenPipeError:
         sys.stderr.close()  # The reader left, as `head` does; Python would complain while exiting.
-        return 141
+        return _READER_LEFT
     except OSError as error:
         where = f"{error.filename}: " if error.filename else ""
         print(f"error: {where}{error.strerror or error}", file=sys.stderr)
     except KeyboardInterrupt:
-        return 130
+        return _INTERRUPTED
     except (ImportError, RuntimeError) as error:
         if not isinstance(error.__cause__ or error.__context__, KeyboardInterrupt):  # A library wrapped a Ctrl-C.
             raise
-        return 130
+        return _INTERRUPTED
     return 2
 
 

@@ -1,3 +1,4 @@
+import io
 import re
 
 import pytest
@@ -48,3 +49,10 @@ def test_a_network_board_gets_its_tables_to_switch_on(board, tmp_path):
     assert not installation.load(path).config.network
     config = installation.parse(re.sub(r"(?m)^# (?=\w+ = |\[)", "", path.read_text())).config
     assert config.network.name == "piolux" and config.web.port == 80
+
+
+def test_a_name_that_the_output_cannot_encode_is_escaped(tmp_path, monkeypatch):
+    piped = io.TextIOWrapper(io.BytesIO(), "cp1252", write_through=True)  # As on Windows.
+    monkeypatch.setattr("sys.stdout", piped)
+    assert main(["init", "ws2812b", "-o", str(tmp_path / "灯.toml")]) == 0
+    assert rb"\u706f.toml" in piped.buffer.getvalue()
