@@ -49,6 +49,14 @@ def test_a_second_deploy_breaks_in_again_and_finds_nothing_to_send(image):
     assert deploy.plan(link, deploy.survey(link), told.wanted) == deploy.Update({}, [], [], {})
 
 
+def test_what_is_stored_on_the_board_is_found_and_not_sent_again(image):
+    kinds = (storage.PRESETS, storage.PLAYLISTS, storage.SEQUENCES, storage.EFFECTS, storage.PALETTES)
+    stored = {storage.path(kind, "mine"): b"{}" for kind in kinds}
+    link = remote(board_with(image, stored))
+    present = deploy.survey(link)
+    assert set(stored) < set(present) and deploy.plan(link, present, stored).files == {}
+
+
 def test_a_foreign_program_is_kept_and_odd_names_stay_text(image):
     foreign = {"/main.py": b"print(1)\n", "/config.json": b'{"wifi": 1}', '/lib/piolux/it\'s "é".py': b""}
     board = board_with(image, foreign | {deploy.STAGING + "/0": b"left by a power cut"})

@@ -24,7 +24,7 @@ STAGING, COMMITTED = "/deploy.staging", "/deploy.steps"
 _ARCHIVE, _STEPS = f"{STAGING}/firmware", f"{STAGING}/steps"
 _MAIN = "/main.py"
 _LARGEST_INLINE = 512
-_STORES = (storage.PRESETS, storage.PLAYLISTS, storage.SEQUENCES, storage.EFFECTS)
+_STORES = (storage.PRESETS, storage.PLAYLISTS, storage.SEQUENCES, storage.EFFECTS, storage.PALETTES)
 _SHADOWS = ("/piolux", "/piolux.py", "/piolux.mpy")  # MicroPython looks in / before /lib.
 
 Listing = dict[str, int | None]
