@@ -248,6 +248,16 @@ def test_linking_gives_the_same_bytes_in_another_process(tmp_path, monkeypatch):
         linker.firmware.__wrapped__()
 
 
+def test_a_change_in_how_the_firmware_is_compiled_links_it_anew(tmp_path, monkeypatch):
+    linker.firmware()
+    changed = tmp_path / "mpy.py"
+    changed.write_text(Path(mpy.__file__).read_text().replace("-O3", "-O0"))
+    monkeypatch.setattr(mpy, "__file__", str(changed))
+    monkeypatch.setattr(linker, "link", lambda source: sys.exit("it linked again"))
+    with pytest.raises(SystemExit):
+        linker.firmware.__wrapped__()
+
+
 def compiled_files(files):
     return [bytecode.read(content) for path, content in files.items() if path.endswith(".mpy")]
 

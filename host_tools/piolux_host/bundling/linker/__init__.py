@@ -13,6 +13,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from piolux_host import resources
+from piolux_host.bundling import mpy
 from piolux_host.bundling.linker.link import link
 from piolux_host.bundling.linker.linked import Linked
 from piolux_host.config.boards import cache_folder
@@ -29,7 +30,7 @@ def sources(package: Path = resources.PACKAGE) -> dict[str, bytes]:
 def firmware() -> Linked:
     """The linked firmware. It is kept on disk, under a digest of all that goes into it."""
     source = sources()
-    linker = [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.*"))]
+    linker = [path.read_bytes() for path in (*sorted(Path(__file__).parent.glob("*.*")), Path(mpy.__file__))]
     digest = hashlib.sha256(repr((source, linker, version("mpy-cross"))).encode()).hexdigest()
     path = cache_folder() / "linked" / f"{digest[:32]}.json"
     with contextlib.suppress(OSError, ValueError, TypeError, KeyError):
