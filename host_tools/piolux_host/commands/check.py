@@ -6,7 +6,6 @@ breaks no limit, and was sampled finely enough to tell.
 
 import argparse
 import json
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,20 +14,12 @@ from piolux_host import models
 from piolux_host.captures import read_capture
 from piolux_host.captures.probes import parse_rate, with_resolution
 from piolux_host.captures.roles import find_roles
+from piolux_host.config.quantities import whole
 from piolux_host.errors import UserError
 from piolux_host.models.report import Report
 from piolux_host.reports import progress
 from piolux_host.reports.text import format_quantity, format_report, plural, report_json
 from piolux_host.trace import Trace
-
-
-def _whole(low: int, high: int) -> Callable[[str], int]:
-    def parse(text: str) -> int:
-        if not (text.isdecimal() and low <= int(text) <= high):
-            raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from {low} to {high}")
-        return int(text)
-
-    return parse
 
 
 def _rate(text: str) -> float:
@@ -43,23 +34,23 @@ def _role(text: str) -> tuple[str, str]:
     return (wire.strip().lower(), probe.strip()) if equals else ("data", text)
 
 
-_COUNT = {"type": _whole(1, 1_000_000), "metavar": "N"}
+_COUNT = {"type": whole(1, 1_000_000), "metavar": "N"}
 _SWITCH = {"action": "store_true", "default": None}
-_RANGE = {"type": _whole(1, 1_000_000), "nargs": 2, "metavar": ("LOW", "HIGH")}
+_RANGE = {"type": whole(1, 1_000_000), "nargs": 2, "metavar": ("LOW", "HIGH")}
 # By the name that the models give each.
 _MODEL_OPTIONS: dict[str, tuple[dict[str, Any], str]] = {
     "pixels": (_COUNT, "expect this many pixels"),
     "channels": (_COUNT, "DMX, SM16227: expect this many channels"),
-    "gain": ({"type": _whole(0, 255), "nargs": "+", "metavar": "CODE"}, "expect these gain codes"),
+    "gain": ({"type": whole(0, 255), "nargs": "+", "metavar": "CODE"}, "expect these gain codes"),
     "gain_mode": (_SWITCH, "SM16726: SET is grounded"),
     "awake": (_SWITCH, "SM16705PD: the chip was awake before the capture began"),
     "power_up": (_SWITCH, "clocked chips, SM16227: the capture began before the first clock"),
-    "trailer_bits": ({"type": _whole(0, 1024), "metavar": "N"}, "RZ: expect N bits after the last pixel"),
+    "trailer_bits": ({"type": whole(0, 1024), "metavar": "N"}, "RZ: expect N bits after the last pixel"),
     "transcoded": (_SWITCH, "RZ: the signal comes out of an SM17500P"),
     "baud": ({"type": _rate, "metavar": "RATE"}, "DMX, UCS1903: the bit rate, such as 500k (default: detect it)"),
-    "stop_bits": ({"type": _whole(1, 16), "metavar": "N"}, "DMX: expect at least this many (default 2)"),
+    "stop_bits": ({"type": whole(1, 16), "metavar": "N"}, "DMX: expect at least this many (default 2)"),
     "transmit": (_SWITCH, "DMX: apply a transmitter's stricter limits"),
-    "bits": ({"type": _whole(1, 16), "metavar": "N"}, "SM16227: bit planes (default 12); custom: depth"),
+    "bits": ({"type": whole(1, 16), "metavar": "N"}, "SM16227: bit planes (default 12); custom: depth"),
     "width": (_COUNT, "SM16227 panel: columns"),
     "scan": (_COUNT, "SM16227 panel: rows scanned"),
     "register_clocks": (_COUNT, "SM16227: this many clocks under LE are a register write"),

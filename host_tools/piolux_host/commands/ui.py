@@ -10,22 +10,19 @@ from pathlib import Path
 
 from piolux_host.bundling import additions
 from piolux_host.config import installation
+from piolux_host.config.quantities import whole
 from piolux_host.errors import UserError
 from piolux_host.install import ports
 from piolux_host.simulation import rehearsal
 from piolux_host.ui import emulated
 from piolux_host.ui.usb import UsbBoard
 
-
-def _tcp_port(text: str) -> int:
-    if not (text.isdecimal() and int(text) <= 65535):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a port number from 0 to 65535")
-    return int(text)
+_TCP_PORT = whole(0, 65535, "port number")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("config", type=Path, nargs="?", metavar="CONFIG", help="emulate a board with this config")
-    parser.add_argument("--http-port", type=_tcp_port, default=0, metavar="N", help="default: any that is free")
+    parser.add_argument("--http-port", type=_TCP_PORT, default=0, metavar="N", help="default: any that is free")
     ports.add_arguments(parser)
     additions.add_arguments(parser)
 

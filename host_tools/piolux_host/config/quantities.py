@@ -8,6 +8,17 @@ from piolux import text
 from piolux_host.textfile import plain_spaces
 
 
+def whole(low: int, high: int, what: str = "whole number") -> Callable[[str], int]:
+    """An argument type for a number that has no unit."""
+
+    def parse(typed: str) -> int:
+        if not (typed.isdecimal() and low <= int(typed) <= high):
+            raise argparse.ArgumentTypeError(f"{typed!r} is not a {what} from {low} to {high}")
+        return int(typed)
+
+    return parse
+
+
 def quantity(unit: str, example: str, low: float, high: float, spellings: str = "") -> Callable[[str], float]:
     """An argument type for a number in `unit`. `spellings` is a pattern for the unit, if it has several."""
 

@@ -15,10 +15,12 @@ from serial import Serial, SerialException, serial_for_url
 from serial.tools import list_ports
 from serial.tools.list_ports_common import ListPortInfo
 
+from piolux_host.config.quantities import whole
 from piolux_host.errors import UserError
 
-_MICROPYTHON_ON_A_PICO = (0x2E8A, 0x0005)
-_RETURN_SECONDS = 10
+_MICROPYTHON_ON_A_PICO = (0x2E8A, 0x0005)  # USB vendor and product.
+_RETURN_SECONDS = 10  # How long a port may be gone while its board restarts.
+_SECONDS = whole(1, 3600)
 _Result = TypeVar("_Result")
 _HINTS = {
     errno.ENOENT: "there is no such port",
@@ -30,14 +32,8 @@ _HINTS = {
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--port", help="such as /dev/ttyACM0 or COM3 (default: the one Pico that is plugged in)")
     parser.add_argument(
-        "--timeout", type=_seconds, default=120, metavar="S", help="how long the board may stay silent (default 120)"
+        "--timeout", type=_SECONDS, default=120, metavar="S", help="how long the board may stay silent (default 120)"
     )
-
-
-def _seconds(text: str) -> int:
-    if not (text.isdecimal() and 1 <= int(text) <= 3600):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 1 to 3600")
-    return int(text)
 
 
 def _picos() -> list[ListPortInfo]:
@@ -81,7 +77,7 @@ def find() -> str:
 
 @contextmanager
 def connect(args: argparse.Namespace) -> Iterator[SerialTransport]:
-    """A board that leaves or falls silent meanwhile becomes a UserError."""
+    """Open the board's console port. If the board is unplugged or falls silent meanwhile, raise a UserError."""
     port = args.port or find()
     _refuse_stream_port(port)
     try:
