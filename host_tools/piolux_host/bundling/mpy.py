@@ -10,6 +10,7 @@ import mpy_cross
 
 from piolux_host.errors import UserError
 
+# Kinds of code and of constant in an .mpy file, from MicroPython's py/persistentcode.c.
 _ASSEMBLY = 3
 _FIRST_SIZED_CONSTANT, _STRING, _BYTES, _TUPLE = 5, 5, 6, 10
 
@@ -51,7 +52,7 @@ def thumb_functions(compiled: bytes) -> list[bytes]:
             stream.read(number() + (kind in (_STRING, _BYTES)))
 
     def functions() -> list[bytes]:
-        head = number()
+        head = number()  # The code's size, a bit for whether it has children, and two bits for its kind.
         code = stream.read(head >> 3)
         if head & 3 == _ASSEMBLY:
             number(), number(), number()  # Flags, arguments, return type.

@@ -1,6 +1,12 @@
 """Turns the firmware's readable source into few, small .mpy files, since on the board code lives in the heap.
 
 `link.link` lists the passes. Each refuses source whose meaning it might change.
+
+The passes share a few words. `program.py` explains *symbol* and *member*.
+
+- A *unit* is the modules that become one file on the board.
+- A *passing* unit is unloaded after its use, and a *lasting* one stays in the heap.
+- A *stage* is a lasting unit that every start loads.
 """
 
 import contextlib

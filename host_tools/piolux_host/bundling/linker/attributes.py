@@ -27,9 +27,9 @@ _ANY_OBJECT = "any"
 
 
 def short_names() -> Iterator[str]:
-    """_A, _B, ... A typing error in a user's effect will hit none of them.
+    """_A to _9, then the spare names in MicroPython's flash, then _Aa and so on. No user types these by mistake.
 
-    Those used most come first. They are in RAM, where MicroPython finds a name's hash sooner than in flash.
+    The first go to the attributes used most. They are in RAM, where MicroPython finds a hash sooner than in flash.
     """
     for length in itertools.count():
         if length == 1:
@@ -80,6 +80,10 @@ def _families(program: Program) -> dict[ast.ClassDef, str]:
     return {node: family[node.name] for node in classes}
 
 
+def _public_families(program: Program) -> set[str]:
+    return {family for node, family in _families(program).items() if interface.is_public(node)}
+
+
 def _stores_on_self(node: ast.ClassDef) -> Iterator[ast.Attribute]:
     for method in node.body:
         if isinstance(method, Function) and parameters(method)[:1] == ["self"]:
@@ -98,7 +102,7 @@ def _stores_on_self(node: ast.ClassDef) -> Iterator[ast.Attribute]:
 def reached_from_outside(program: Program) -> set[str]:
     """The attributes that users, MicroPython or a string may ask for."""
     known = owners(program)
-    public = {family for node, family in _families(program).items() if interface.is_public(node)}
+    public = _public_families(program)
     names = {name for name, families in known.items() if families & public and not name.startswith("_")}
     names |= {name for name in known if interface.is_special(name)}
     names |= {name for offered in program.by_name.values() for name in offered}
@@ -114,6 +118,7 @@ def reached_from_outside(program: Program) -> set[str]:
 
 
 def _computed(module: str, tree: ast.Module, name: ast.expr, known: set[str]) -> set[str]:
+    """The attributes that `getattr(x, name)` may mean: those with its literal start, or else any word in a string."""
     if prefix := leading_string(name):
         return {one for one in known if one.startswith(prefix)}
     if isinstance(name, ast.BinOp | ast.JoinedStr):
@@ -168,7 +173,7 @@ def keywords(program: Program) -> set[str]:
     """The parameters that may be passed by name."""
     names: set[str] = set()
     spread: set[str] = set()  # Called with **options.
-    public = {family for node, family in _families(program).items() if interface.is_public(node)}
+    public = _public_families(program)
     for node in program.nodes():
         if isinstance(node, ast.arguments):
             names |= {one.arg for one in node.kwonlyargs}

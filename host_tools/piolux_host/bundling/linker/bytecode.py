@@ -20,8 +20,8 @@ _VERSION = b"M\x06"
 _WITH_NAME, _WITH_NUMBER, _JUMPS = range(0x10, 0x20), range(0x20, 0x40), range(0x40, 0x50)
 _SIGNED_JUMPS = range(0x40, 0x45)
 _WITH_EXTRA_BYTE = (0x20, 0x21, 0x40)
-_NONE = 1
-_MORE = 0x80
+_NONE = 1  # The kind of constant that is None.
+_MORE = 0x80  # In a number's byte: another byte follows.
 _MOST_LINES_AT_ONCE = 0x7FF
 
 
@@ -78,13 +78,13 @@ class Compiled:
         return [self.file_name, *sorted(every - {self.file_name}, key=lambda name: (-lasting[name], name))]
 
     def constants(self) -> list[Constant]:
-        """Never none. The pointer to an empty table may point at the heap's next block, and keep that alive."""
+        """At least one, since the pointer to an empty table may point at the heap's next block, and keep that alive."""
         operands = (one.operand for code in self.top.walk() for one in code.instructions)
         return list(dict.fromkeys(one for one in operands if isinstance(one, Constant))) or [Constant(_NONE)]
 
 
 def is_function(code: Code) -> bool:
-    """The code of a module or a class body runs once, and is freed."""
+    """False for a module or a class body, whose code runs once and is then freed."""
     return code.name != "<module>" and not any(one.code == STORE_NAME for one in code.instructions)
 
 
@@ -135,11 +135,11 @@ def _read_code(stream: _Reader, names: list[str], constants: list[Constant]) -> 
         raise ValueError("native and viper functions are not supported")
     body = _Reader(raw)
     code = Code(kind, body.run())
-    sizes = body.run()
+    sizes = body.run()  # Each byte has six bits of the size of `info`, and one bit of the count of cells.
     info = _Reader(body.read(sum((byte >> 1 & 0x3F) << 6 * at for at, byte in enumerate(sizes))))
     code.cells = body.read(sum((byte & 1) << at for at, byte in enumerate(sizes)))
     code.name, *code.parameters = (names[info.number()] for _ in range(1 + _parameter_count(code.signature)))
-    while step := info.read(2):
+    while step := info.read(2):  # Only the line steps that `assemble` writes, since mpy-cross is told to write none.
         code.line += (step[0] & 0x70) << 4 | step[1]
     code.instructions = _read_instructions(body.read(), names, constants)
     code.children = [_read_code(stream, names, constants) for _ in range(stream.number() if has_children else 0)]

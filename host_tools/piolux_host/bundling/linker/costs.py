@@ -23,13 +23,13 @@ def measure(unit):
     print(gc.mem_alloc() - before)
     micropython.qstr_info()
 """
-_BYTES_PER_NAME = 6
+_BYTES_PER_NAME = 6  # In a pool: a pointer, a hash and a length.
 
 
 def measure(board_type: BoardType) -> dict[str, tuple[int, int]]:
     """For each unit, its bytes and its new names, when only those that it imports are loaded before it.
 
-    The bytes hold the names' letters, and no pool.
+    The bytes include the names' letters, but not the pools in which MicroPython lists the names.
     """
     image, linked = board_type.local_image(), linker.firmware()
     if image is None:
@@ -40,6 +40,7 @@ def measure(board_type: BoardType) -> dict[str, tuple[int, int]]:
         board.power_cycle()
         try:
             board.execute(_MEASURE + "".join(f"__import__({other!r})\n" for other in needed))
+            # The literal interns the unit's own name, so that it does not count as new.
             before = _reading(board.execute(f"measure('gc'); {unit!r}"))[1]
             size, names = _reading(board.execute(f"measure({unit!r})"))
         except BoardError as error:

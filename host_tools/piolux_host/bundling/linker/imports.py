@@ -67,6 +67,7 @@ def _take_top_imports(program: Program, module: str, tree: ast.Module) -> None:
 
 
 def _changed_later(program: Program) -> set[str]:
+    """The symbols that a function or another module assigns."""
     found = set()
     for module, tree in program.modules.items():
         found |= {name for name in bound(tree.body) if module_of(name) != module}
@@ -124,6 +125,7 @@ class _Resolver:
         return ast.Subscript(table, word, ast.Load())
 
     def _import_later(self, node: _Import) -> list[ast.stmt]:
+        """An import that is not at the top level becomes `local = later(symbol)`."""
         if (module := module_of(targets(self._module, node)[0][1])) not in self._program.modules:
             return [ast.Expr(call("builtins:__import__", ast.Constant(module)))]  # It fails as it would unlinked.
         statements: list[ast.stmt] = []

@@ -32,6 +32,8 @@ def link(sources: Mapping[str, bytes]) -> Linked:
     imports.resolve(program)
     constants.inline(program)
     loads.read_loads(program)
+
+    # Drop what is never used, choose short names, and decide which file holds what.
     kept = attributes.reached_from_outside(program)
     by_name = {program.resolve(f"{module}:{name}") for module, names in program.by_name.items() for name in names}
     roots = {*interface.SYMBOLS, *by_name, f"{texts.MODULE}:text"}
@@ -44,8 +46,9 @@ def link(sources: Mapping[str, bytes]) -> Linked:
     moves.move(program, layout, roots, kept)
     units.update_needs(program, layout)
 
+    # Compile each unit, and finish it in its bytecode.
     named = []
-    exported: dict[str, str] = {}
+    exported: dict[str, str] = {}  # The name of each symbol in the unit that defines it.
     for name in sorted(layout.units, key=lambda name: len(layout.loaded_with(name))):  # Each after those it imports.
         unit = _compile(program, layout, name, renamed, classes)
         naming.name_globals(unit, renamed, exported)

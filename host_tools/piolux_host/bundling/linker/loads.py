@@ -58,6 +58,7 @@ def covered(program: Program, name: str) -> list[str]:
 
 
 def _load(program: Program, module: str, node: ast.Call, words: set[str]) -> ast.expr:
+    """What to put for this call. If a name is computed, all that it could stand for is noted in `by_name`."""
     where, what = node.args
     start, prefix = leading_string(where), leading_string(what)
     if is_string(where) and start not in program.modules:

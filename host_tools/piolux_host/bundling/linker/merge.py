@@ -28,14 +28,17 @@ _REPLACEABLE = ("array", "binascii", "errno", "hashlib", "io", "json", "machine"
 
 
 class Merger:
-    """`placeholders` gives the kind and the name of each. A GLOBAL is this unit's name for a symbol, an EXPORT
-    the name that it has in its own unit."""
+    """Writes one unit's source.
+
+    `placeholders` gives the kind of each placeholder, and what it stands for. A GLOBAL stands for a symbol's name
+    in this unit, an EXPORT for its name in the unit that defines it, and an ATTRIBUTE for a short name.
+    """
 
     def __init__(self, program: Program, layout: Layout, unit: str, renamed: dict[str, str]) -> None:
         self._program, self._layout, self._unit, self._renamed = program, layout, unit, renamed
         self._present = layout.loaded_with(unit)
         self._spellings: dict[tuple[str, str], str] = {}
-        self._borrowed: set[str] = set()
+        self._borrowed: set[str] = set()  # The symbols that it must import.
 
     @property
     def placeholders(self) -> dict[str, tuple[str, str]]:
@@ -72,6 +75,11 @@ class Merger:
         return self._layout.unit_of.get(module_of(symbol))
 
     def _import_later(self, node: Any) -> Any:
+        """`later(symbol)` becomes the symbol itself if its unit is loaded anyway, and otherwise an import.
+
+        That import is a `getattr` call, marked with its `unit`. Where it is simply assigned to a name, the
+        assignment is visited next, and becomes `from unit import name`.
+        """
         match node:
             case ast.Assign(
                 targets=[ast.Name(id=local)], value=ast.Call(args=[_, ast.Constant(value=str(export))]) as value
@@ -93,6 +101,7 @@ class Merger:
         return found
 
     def _link(self, node: Any) -> Any:
+        """Give `load` and `unload` the units' names, and keep each global that changes in its own unit."""
         if is_call(node, loads.LOAD):
             for literal in loads.module_literals(node.args[0]):
                 literal.value = family_name(literal.value)
@@ -128,6 +137,7 @@ class Merger:
         return self._placeholder(ATTRIBUTE, name) if name in self._renamed else name
 
     def _spell(self, node: Any) -> Any:
+        """Turn symbols and members into names that compile."""
         if isinstance(node, ast.Name):
             node.id = self._name(node.id)
         elif isinstance(node, ast.Attribute):

@@ -61,7 +61,7 @@ def move(program: Program, layout: Layout, roots: set[str], kept_attributes: set
             return
         copied: set[ast.AST] = set()
         for candidate in due:
-            if not any(node in copied for _, node in uses.calls[candidate.key]):  # Or it waits for the next round.
+            if not any(node in copied for _, node in uses.calls[candidate.key]):  # If its caller moved, it waits.
                 copied |= set(walk(candidate.function))
                 _move(program, layout, candidate, uses.calls[candidate.key])
                 fixed.add(candidate.key)
@@ -182,6 +182,7 @@ def _imports(node: ast.AST, symbol: str) -> bool:
 
 
 def _construct_inside(function: ast.FunctionDef, class_symbol: str) -> None:
+    """Turn `__init__` into a function that makes the instance and returns it."""
     instance = function.args.args.pop(0).arg
     for node in in_scope(function.body):
         if isinstance(node, ast.Return):

@@ -15,6 +15,7 @@ from piolux_host.bundling.linker.program import LinkError, module_of, plain
 
 _UNNAMED = "*"  # MicroPython's own name for a parameter that cannot be passed by keyword.
 _TABLE_SIZES = (2, 4, 6, 8, 10, 12, 17, 23, 29, 37, 47, 59, 73, 97, 127, 167, 223, 293, 389, 521, 691, 919)  # py/map.c
+_CLASS_LABEL_INSTRUCTIONS = 4  # A load and a store for each of two labels.
 _OF_EVERY_MODULE = ("__name__", "__file__")
 
 
@@ -42,12 +43,13 @@ def _hash(name: str) -> int:
 
 
 def name_globals(unit: Unit, renamed: dict[str, str], exported: dict[str, str]) -> None:
-    """`exported` are the names of the symbols that it imports, which it prefers to keep."""
+    """Fill `unit.globals`. An imported symbol keeps, if it can, the name that it has in `exported`."""
     symbols = {spelling: name for spelling, (kind, name) in unit.placeholders.items() if kind == GLOBAL}
     shortened = {spelling: renamed[name] for spelling, (kind, name) in unit.placeholders.items() if kind == ATTRIBUTE}
     uses: Counter[str] = Counter()
     builtins: set[str] = set()
-    hidden: dict[str, set[str]] = {symbol: set() for symbol in symbols.values()}  # By a class body that reads it.
+    # The names that a symbol cannot take, since a class body that reads it has members with those names.
+    hidden: dict[str, set[str]] = {symbol: set() for symbol in symbols.values()}
     for code in unit.compiled.top.walk():
         uses.update(
             shortened.get(one.operand, one.operand) for one in code.instructions if isinstance(one.operand, str)
@@ -101,14 +103,17 @@ def _operands(code: Code, *kinds: int) -> list[str]:
 
 def _drop_class_labels(body: Code) -> None:
     """A class body begins by setting `__module__` and `__qualname__`, which take two places in its table."""
-    del body.instructions[:4]
+    del body.instructions[:_CLASS_LABEL_INSTRUCTIONS]
     for one in body.instructions:
         if isinstance(one.operand, int):
-            one.operand -= 4
+            one.operand -= _CLASS_LABEL_INSTRUCTIONS
 
 
 def apply(unit: Unit, renamed: dict[str, str], exported: dict[str, str], keywords: set[str]) -> list[str]:
-    """Returns what the source calls each piece of code, in the order of `Code.walk`."""
+    """Put the final names in place of the placeholders, and drop the names of functions and most parameters.
+
+    Returns what the source calls each piece of code, in the order of `Code.walk`.
+    """
     tables = {GLOBAL: unit.globals, EXPORT: exported, ATTRIBUTE: renamed}
     final = {spelling: tables[kind][name] for spelling, (kind, name) in unit.placeholders.items()}
     titles: list[str] = []
@@ -117,8 +122,8 @@ def apply(unit: Unit, renamed: dict[str, str], exported: dict[str, str], keyword
         spelled = unit.placeholders.get(code.name, ("", code.name))[1]
         if code.name == "<module>":
             title = outer
-        elif ":" in spelled:
-            title = plain(spelled) if "." in plain(spelled) else spelled.replace(":", ".")  # Moved, or not.
+        elif ":" in spelled:  # A function that was moved has its first module in its name already.
+            title = plain(spelled) if "." in plain(spelled) else spelled.replace(":", ".")
         else:
             title = f"{outer}.{plain(spelled)}"
         titles.append(title)

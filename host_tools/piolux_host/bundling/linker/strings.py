@@ -8,14 +8,14 @@ from collections.abc import Iterator
 from piolux_host.bundling.linker import interface
 from piolux_host.bundling.linker.bytecode import LOAD_OBJECT, LOAD_STRING, STRING, Compiled, Constant
 
-MOST_NAMES = 1260  # One more, and MicroPython needs a block of 7.7 KB.
+MOST_NAMES = 1260  # With one more, MicroPython adds a pool of names that takes 7.7 KB.
 _LEFT_FOR_USERS = 60
 _NAMES_PER_FILE = 2  # An import also interns the path and the last word of the module's name.
-_LONGEST = 255
+_LONGEST = 255  # MicroPython interns no longer string.
 
 
 def choose(lasting: list[Compiled], passing: list[Compiled], keywords: set[str]) -> None:
-    """`lasting` are the units that are never unloaded."""
+    """Intern few of the strings of units that get unloaded, and those of `lasting` units while there is room."""
     lasting = sorted(lasting, key=lambda unit: unit.file_name not in interface.STAGES)
     needed = keywords | set(interface.static_names())
     needed |= {name for unit in lasting if unit.file_name in interface.STAGES for name in unit.names()}

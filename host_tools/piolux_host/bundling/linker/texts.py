@@ -7,6 +7,7 @@ from piolux_host.bundling.linker.program import PACKAGE, Program, call, is_strin
 
 MODULE = f"{PACKAGE}.texts_in_flash"
 PATH = f"/lib/{PACKAGE}/texts.txt"
+# An error may be raised with the heap locked. Locks nest, and `heap_unlock` returns how many are left.
 READER = f"""
 from micropython import heap_lock, heap_unlock
 
@@ -27,7 +28,7 @@ _SHORTEST = 11  # MicroPython keeps shorter strings cheaply.
 
 
 def move(program: Program) -> bytes:
-    """Returns the file. What tells of a lack of RAM stays in the code, since opening a file takes some."""
+    """Returns the file's content. Errors about a lack of RAM stay in the code, since opening a file takes RAM."""
     content = bytearray()
     offsets: dict[str, int] = {}
     movable: set[ast.AST] = set()

@@ -10,13 +10,17 @@ from piolux_host.bundling.linker.program import plain
 
 _BLOCK = 16  # The heap's unit.
 _ONE_BYTE_NAMES = 128
+_LINE_BYTES = 2  # What a line number adds to a function's code.
 _FRAME = re.compile(r'File "(?P<unit>[\w.]+)", (?P<place>line \d+, in \S+)')
 _CLASS = re.compile(r"\w+(?='? object)")
 _ATTRIBUTE = re.compile(r"has no attribute '(?P<short>\w+)'")
 
 
 def number(compiled: Compiled, titles: list[str]) -> dict[str, str]:
-    """A function's number stands in for its line. If that would take a block more, a short name marks it instead."""
+    """Make each function known in a traceback, and return the title for each "line 7, in *" that one may show.
+
+    A function gets its own number as its line. If that would take another block of heap, it gets a short name.
+    """
     index = bytecode.indices(compiled)
     short = set(itertools.islice(attributes.short_names(), 1000))
     marks = [name for name in compiled.names()[:_ONE_BYTE_NAMES] if name in short]
@@ -24,7 +28,7 @@ def number(compiled: Compiled, titles: list[str]) -> dict[str, str]:
     for line, (code, title) in enumerate(zip(compiled.top.walk(), titles, strict=True), 1):
         if code.kind == bytecode.BYTECODE:
             size = len(bytecode.assemble(code, index))
-            if marks and bytecode.is_function(code) and -size % _BLOCK < 2:
+            if marks and bytecode.is_function(code) and -size % _BLOCK < _LINE_BYTES:
                 code.name = marks.pop(0)
             else:
                 code.line = line

@@ -40,10 +40,13 @@ def group(program: Program) -> Layout:
     stages = interface.STAGES
     later = {module_of(ast.unparse(node.args[0])) for node in program.nodes() if is_call(node, LATER)}
     later = (later | set(program.by_name)) & set(live) - {module for modules in stages.values() for module in modules}
+    # Loading starts at a stage, or at a module that is imported later. Each such entry brings in these modules.
     entries = {entry: _closure(needs, modules) for entry, modules in (stages | {one: [one] for one in later}).items()}
+    # For each module: which of the entries bring it in, and which calls of `unload` name it.
     reasons = {module: tuple(entry for entry in entries if module in entries[entry]) for module in order}
     unloads = {module: tuple(module in named for named in program.unloads) for module in order}
 
+    # Modules with equal keys share a unit. A key is the unit's name, or else the module's reasons and unloads.
     keys: dict[str, object] = {PACKAGE: PACKAGE}
     for stage in stages:  # Unloading frees nothing of what a lasting module has imported.
         lasting = [module for module in entries[stage] if module in order and not any(unloads[module])]
