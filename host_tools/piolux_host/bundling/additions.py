@@ -29,7 +29,6 @@ _COMMANDS = {
     storage.EFFECTS: "effect {output} {name}",
     storage.PALETTES: "effect {output} gradient palette={name}",
 }
-_SECTORS_OF_A_FOLDER = 2
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -66,7 +65,7 @@ def files(args: argparse.Namespace, installation: Installation, free_bytes: int 
     }
     if free_bytes is None:
         free_bytes = _room(installation)
-    sectors = max(0, free_bytes // SECTOR - _SECTORS_OF_A_FOLDER * max(2, len(set(map(_kind, paths)))))
+    sectors = max(0, free_bytes // SECTOR - bundle.FOLDER_SECTORS * max(2, len(set(map(_kind, paths)))))
     need = sum(bundle.sectors(content) for content in added.values())
     if need > sectors:
         raise UserError(f"the added files take {need * SECTOR:,} bytes of flash, and {sectors * SECTOR:,} are free")
@@ -184,8 +183,9 @@ def _summary(source: Fseq | pictures.Picture, encoder: Encoder, matrix: str) -> 
 
 
 def _check_ram(path: Path, channels: int, installation: Installation, is_picture: bool = False) -> None:
-    sequences, pictures = ([], [channels]) if is_picture else ([channels], [])
-    budget = Plan(installation.config, installation.board.facts, installation.plan.hz, sequences, (), pictures).budget
+    """Refuse a frame of this size if the board has no RAM for it, and warn of the features that it displaces."""
+    of_fseq, of_picture = ([], [channels]) if is_picture else ([channels], [])
+    budget = Plan(installation.config, installation.board.facts, installation.plan.hz, of_fseq, (), of_picture).budget
     if channels > (budget.picture_bytes if is_picture else budget.sequence_bytes):
         advice = "use fewer pixels, or export fewer channels"
         raise UserError(f"{path}: a frame has {channels:,} channels, and {budget.notes[0]}; {advice}")

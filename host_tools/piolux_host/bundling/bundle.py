@@ -17,6 +17,7 @@ from piolux_host.ui import page
 Files = dict[str, bytes]
 PACKAGE_FOLDER = "/lib/piolux"
 SECTOR_DATA = SECTOR - 8  # littlefs links a file's sectors with two pointers each, on average.
+FOLDER_SECTORS = 2  # littlefs keeps each folder in a pair of sectors.
 SPARE_SECTORS = 8  # Left free, for folders that outgrow their sectors and for `save`.
 
 
@@ -76,7 +77,7 @@ def _littlefs(flash: _Flash, **options: Any) -> LittleFS:
 
 def filesystem(files: Mapping[str, bytes], board: BoardType) -> bytes:
     # Every MicroPython reads disk version 2.0, and raises it to its own at the first write.
-    # Short folder logs with no files inside them make each import faster.
+    # Short folder logs with no files inside them make each import faster. The highest `inline_max` means "none".
     flash = _Flash(b"\xff" * board.filesystem_bytes)
     volume = _littlefs(flash, disk_version=0x20000, metadata_max=2048, inline_max=2**32 - 1)
     volume.format()

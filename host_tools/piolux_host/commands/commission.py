@@ -114,7 +114,7 @@ def _plan(words: list[str], loaded: installation.Installation | None, spec: Spec
         rate = _alone(table | {"baud": baud}, **top)[1]
         lines.append(f"{rate:.1f} frames/s at {baud // 1000} kbit/s" + (" (as set)" if baud == run.baud else ""))
     passed_on = _alone({"channels": FIXTURE_BYTES, "stop_bits": 3})[1]
-    if rate > passed_on:
+    if rate > passed_on:  # `rate` is that of the highest bit rate.
         lines.append(f"fixtures that pass on DMX at 250 kbit/s keep up with about {passed_on:.0f} frames/s")
     if len(set(counts[:-1])) > 1:
         sizes = ", ".join(map(str, sorted(set(counts))))

@@ -31,7 +31,7 @@ def run(args: argparse.Namespace) -> int:
         commands = list(_commands(command_lines.from_arguments(args.commands)))
     elif typing:
         commands = _commands(_typed())
-    else:
+    else:  # A file is read whole, so that it can be checked first. A pipe's lines are sent as they come.
         commands = list(_commands(_piped())) if sys.stdin.seekable() else _commands(_piped())
     with ports.connect(args) as transport:
         with progress.step("waiting for the board", afresh=True):

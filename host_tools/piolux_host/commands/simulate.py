@@ -54,6 +54,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def _commands(args: argparse.Namespace, site: Installation) -> list[str]:
+    """Those given. If nothing would light the LEDs, one that shows an added file (a sequence first) or a rainbow."""
     texts = ([read_text(args.script, max_bytes=_MAX_SCRIPT_BYTES)] if args.script else []) + args.command
     lines = [line.strip() for text in texts for line in plain_spaces(text).splitlines()]
     commands = [line for line in lines if line and not line.startswith("#")]
@@ -111,7 +112,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _preview(site: Installation, files: dict[str, bytes], commands: list[str], args: argparse.Namespace) -> list[str]:
-    """It runs for longer than the check of the edges, so it returns the faults of effects that stopped meanwhile."""
+    """Write the animation. It runs longer than the check of the edges, so it returns the faults of effects."""
     with progress.step("drawing the preview"):
         pictures, status = session.preview(site, rehearsal.portable(files), commands, args.preview)
         durations = [frame.info["duration"] for frame in pictures]

@@ -16,7 +16,7 @@ _MOST_AMPERES = 60  # A limit up to this is less than one white pixel takes, and
 
 
 def of(config: Config, raw: dict[str, Any], board: BoardType, file: TomlFile) -> list[str]:
-    """Each starts with its file and line."""
+    """The warnings for a config. Each starts with its file and line."""
     return [
         *_gains(config, file),
         *_stray_limit(config, raw, file),
@@ -37,6 +37,7 @@ def _high_gain(spec: Spec, codes: tuple[int, ...]) -> str:
     table = spec.chip.gain
     if not (table and table.ma):
         return ""
+    # An SM16726's fourth code is its overall gain, which scales the three colours.
     currents = gain.scaled_table(table, codes[3]) if spec.chip_name == "sm16726" else table.ma
     return high_current(max(currents[code] for code in codes[: spec.colours]))
 
@@ -45,9 +46,12 @@ def high_gain_commands(config: Config, lines: Iterable[str]) -> Iterator[tuple[s
     """Each `gain` command that sets a high current, with what to say of it."""
     outputs_of = {zone.name: [run[0] for run in zone.runs] for zone in config.segments}
     for line in lines:
-        command, name, *values = line.lower().split() + [""] * (len(line.split()) < 2)
+        words = line.lower().split()
+        if len(words) < 2 or words[0] != "gain":
+            continue
+        _, name, *values = words
         for spec in config.outputs:
-            if command == "gain" and (name in ("all", spec.name) or spec.name in outputs_of.get(name, ())):
+            if name in ("all", spec.name) or spec.name in outputs_of.get(name, ()):
                 try:
                     codes = gain_words.parse(spec, text.join_units(values), spec.gain)
                 except ValueError:  # The rehearsal reports it.

@@ -26,7 +26,7 @@ def read_object(path: Path, list_key: str) -> dict[str, Any]:
     text = without_fences(plain_spaces(read_text(path, max_bytes=MAX_BYTES))).replace("−", "-")
     if not text.strip():
         raise UserError(f"{path}: the file is empty")
-    # Line ends are kept, so that an error has its line.
+    # Drop comments, but keep their line ends, so that an error has its line. Then stray commas and leading zeros.
     text = re.sub(rf"({_STRING})|{_COMMENT}", lambda found: found[1] or "\n" * found[0].count("\n"), text)
     text = re.sub(rf"({_STRING})|,(?=\s*[]}}])|(?<![\d.])0+(?=\d)", lambda found: found[1] or "", text)
     try:
@@ -48,6 +48,6 @@ def read_object(path: Path, list_key: str) -> dict[str, Any]:
 
 
 def whole_number(value: object) -> int | None:
-    """Also from 7.0 and "7", as spreadsheets and converters write it."""
+    """7 from 7, 7.0 or "7", as spreadsheets and converters write it. None if it is no whole number."""
     found = None if isinstance(value, bool) else re.fullmatch(r"\s*([-+]?[0-9]{1,9})(\.0{1,2})?\s*", str(value))
     return int(found[1]) if found else None

@@ -57,7 +57,10 @@ def _given_twice(lines: list[str], number: int, cause: str) -> str:
 
 
 def _mend(lines: list[str], number: int) -> tuple[int, str]:
-    """The line at fault and a version of it that the parser gets past, or "". A list notices a mistake a line late."""
+    """The number of the line at fault, and a version of it that the parser gets past, or "".
+
+    The line before is tried too, since in a list the parser notices a missing comma only on the next line.
+    """
     for at in range(number, max(0, number - 2), -1):
         line = lines[at - 1].strip()
         for repair in _REPAIRS if len(line) < 10 * _MAX_SHOWN else ():
@@ -79,6 +82,8 @@ def _gets_past(lines: list[str], number: int) -> bool:
 
 
 def _outside_strings(pattern: str, replacement: str | Callable[[re.Match[str]], str]) -> Callable[[str], str]:
+    """A repair that replaces `pattern` in a line, but not in its strings or its comment."""
+
     def replace(found: re.Match[str]) -> str:
         if found["kept"]:
             return found[0]
@@ -108,20 +113,35 @@ def _with_comma(found: re.Match[str]) -> str:
 
 # Each is applied on top of those before it, until the line is right.
 _REPAIRS: tuple[Callable[[str], str], ...] = (
+    # Curly quotes: first those outside straight ones, then all.
     _outside_strings("[“”„‘’‚«»]", '"'),
     lambda line: re.sub("[“”„]", '"', line),
+    # A Windows path.
     lambda line: line.replace("\\", "/"),
+    # A comment that starts with // or ;
     _outside_strings(r"(?://|^;|\s;)(?=.*\w)", "#"),
+    # [[output]
     lambda line: re.sub(r"^\[\[?(\w+)\]\]?$", r"[[\1]]", line),
+    # pin: 2, pin == 2 or pin 2
     lambda line: re.sub(r"^([\w-]+)\s*(?::|==|\s(?!.*=|.*,$))\s*", r"\1 = ", line),
+    # max ma = 500
     lambda line: re.sub(r"^([\w -]+?)(?=\s*=)", lambda found: found[1].replace(" ", "_"), line),
+    # pin = 2;
     lambda line: line.rstrip(",; ") if key_of(line) else line,
+    # baud = 250,000
     lambda line: re.sub(r"(=\s*[1-9]\d{0,2})[ ,.](\d{3})\b(?:[ ,.](\d{3})\b)?", r"\1\2\3", line),
+    # gamma = 2,2
     lambda line: re.sub(r"(=\s*\d+),(\d+)(?![\d,])", r"\1.\2", line),
+    # pin = 02
     _outside_strings(r"(?<![\w.])0+(?=\d)", ""),
+    # fade = .5
     _outside_strings(r"(?<![\w.])\.(?=\d)", "0."),
+    # Text without quotes, and yes or no for true or false.
     _outside_strings(r"""([=[,]\s*|^(?![\w-]+\s*=))(?=([^][{}=,"'#]*[^][{}=,"'#\s]))\2(?=\s*(?:[]},#]|$))""", _quoted),
+    # A quote or a bracket that is left open.
     _closed,
+    # No comma between a list's items.
     lambda line: re.sub(rf"({STRING}|}})(\s*)(?=[\"'{{]|$)|{STRING}", _with_comma, line) if "[" in line[:-1] else line,
+    # A list without brackets, or no comma at the end of a line in a list.
     lambda line: re.sub(r"=\s*([^[].*,.*)", r"= [\1]", line) if key_of(line) else line.rstrip(",") + ",",
 )

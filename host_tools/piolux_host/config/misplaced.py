@@ -37,6 +37,7 @@ def explain(error: ConfigError, raw: dict[str, Any]) -> str:
 
 
 def _place(key: str, section: str, chip: str, has_output: bool) -> str:
+    """Advice on where the key belongs, or "". `section` is the table in which it stands, "" at the top level."""
     top_level = [name for name in validator.KEYS.split() if name not in validator.TABLES.split()]
     of_an_output = (
         key in outputs.keys_of("").split() or key in " ".join(_OTHER_NAMES[k] for k in ("chip", "pin")).split()

@@ -32,6 +32,7 @@ class TomlFile:
         return raw
 
     def _check_nesting(self) -> None:
+        """Brackets and dotted keys both nest. Too many would exhaust the stack of the code that reads them."""
         depth = 0
         for number, line in enumerate(self.text.split("\n"), 1):
             bare = re.sub(_STRING_OR_COMMENT, "", line)

@@ -12,7 +12,10 @@ _TAKE_ONLY_NUMBERS = ("on", "off", "brightness", "time")
 
 
 def from_arguments(arguments: Iterable[str]) -> list[str]:
-    """Each command in quotes, or one without them: `preset save dusk` is one command, and never runs `save`."""
+    """Group the shell's arguments into commands: several, each in quotes, or one without quotes.
+
+    So `preset save dusk` is one command, and never runs `save`.
+    """
     commands: list[str] = []
     open_ended = False  # Whether the last command began as a bare word that takes more.
     for argument in arguments:
@@ -25,8 +28,15 @@ def from_arguments(arguments: Iterable[str]) -> list[str]:
             commands[-1] += " " + _as_typed(" ".join(lines), commands[-1])
         else:
             commands += lines
-            open_ended = len(words) == 1 and (name not in COMMANDS or COMMANDS[name][2] > 0)
+            open_ended = len(words) == 1 and _may_take_words(name)
     return commands
+
+
+def _may_take_words(name: str) -> bool:
+    if name not in COMMANDS:
+        return True
+    _, _, most = COMMANDS[name]
+    return most > 0
 
 
 def _takes_a_command_name(command: str, is_one_word: bool) -> bool:
@@ -34,11 +44,14 @@ def _takes_a_command_name(command: str, is_one_word: bool) -> bool:
     name, *words = command.lower().split()
     if is_one_word:
         return name not in _TAKE_ONLY_NUMBERS
-    return name in COMMANDS and (len(words) < COMMANDS[name][1] or (name == "effect" and words[1:] == ["text"]))
+    if name not in COMMANDS:
+        return False
+    _, least, _ = COMMANDS[name]
+    return len(words) < least or (name == "effect" and words[1:] == ["text"])
 
 
 def _as_typed(argument: str, command: str) -> str:
-    """The shell took the quotes off a sign's text."""
+    """Put back the quotes that the shell took off the text of `effect ZONE text "..."`."""
     name, *words = command.lower().split()
     is_text = name == "effect" and words[1:2] == ["text"] and " " in argument and argument[0] not in "\"'"
     quote = "'" if '"' in argument else '"'

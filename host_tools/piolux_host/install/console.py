@@ -9,7 +9,8 @@ from serial import Serial
 from piolux_host.errors import UserError
 from piolux_host.schedule.clock import time_command
 
-_VOID = b"\x1b\r\r"  # The console refuses a line with Escape in it, such as one that someone left unfinished.
+# Ends a line that someone left unfinished, without running it: the console refuses a line with Escape in it.
+_CANCEL_LINE = b"\x1b\r\r"
 _RESUME = b'run() if "app" in globals() else __import__("machine").soft_reset()\r'
 
 
@@ -42,9 +43,12 @@ class Console:
         return line.decode(errors="replace").rstrip("\r\n")
 
     def _greet(self) -> bool:
-        """Whether the console answers. It refuses the word and quotes it; the REPL echoes it as a comment."""
+        """Send a random word, and tell from the answer whether the console runs, or the REPL.
+
+        The console refuses the word and quotes it. The REPL echoes it, and takes it for a comment.
+        """
         word = "#" + secrets.token_hex(4)
-        self._port.write(_VOID + word.encode() + b"\r")
+        self._port.write(_CANCEL_LINE + word.encode() + b"\r")
         deadline = time.monotonic() + self._port.timeout
         while time.monotonic() < deadline:
             line = self._line()

@@ -23,16 +23,19 @@ from piolux_host.ui import page
 STAGING, COMMITTED = "/deploy.staging", "/deploy.steps"
 _ARCHIVE, _STEPS = f"{STAGING}/firmware", f"{STAGING}/steps"
 _MAIN = "/main.py"
-_LARGEST_INLINE = 512
+_LARGEST_INLINE = 512  # The board keeps a file up to this size inside its folder.
 _STORES = (storage.PRESETS, storage.PLAYLISTS, storage.SEQUENCES, storage.EFFECTS, storage.PALETTES)
 _SHADOWS = ("/piolux", "/piolux.py", "/piolux.mpy")  # MicroPython looks in / before /lib.
 
-Listing = dict[str, int | None]
+Listing = dict[str, int | None]  # Sizes by path, with None for a folder.
 
 
 @dataclass(frozen=True)
 class Update:
-    """`kept` maps a file that is not piolux's to its copy, which is among `files`."""
+    """The files to send, the `stale` paths to remove and the `folders` to make.
+
+    `kept` maps a file that is not piolux's, and gets replaced, to its copy, which is among `files`.
+    """
 
     files: bundle.Files
     stale: list[str]
@@ -69,11 +72,12 @@ class Update:
         return json.dumps([*moves[:first], guard, *tidying, *unpacking, *moves[first:], *ending]).encode()
 
     def bytes_needed(self) -> int:
-        """An old file stays until its new one is whole. A folder takes two sectors."""
+        """The free flash that the update needs. An old file stays until its new one is whole."""
         packed = [_sectors(len(content)) for content in self._packed().values()]
         growth = math.ceil(max(0, sum(packed) - self.freed_sectors) + max(packed, default=0))
         staged = sum(bundle.sectors(content) for content in self.staged().values())
-        return SECTOR * (staged + growth + 2 * (len(self.folders) + 1) + bundle.SPARE_SECTORS)
+        folders = bundle.FOLDER_SECTORS * (len(self.folders) + 1)  # The staging folder too.
+        return SECTOR * (staged + growth + folders + bundle.SPARE_SECTORS)
 
 
 def _sectors(size: int) -> float:

@@ -13,7 +13,7 @@ from mpremote.transport_serial import SerialTransport
 from piolux_host.errors import UserError
 
 _CHUNK = 3072
-_FOLDER = 0x4000
+_FOLDER = 0x4000  # The type that `os.ilistdir` gives a folder.
 # The ports of `piolux simulate --serve`. Such a board may be silent for minutes while it starts.
 _EMULATED, _EMULATOR_SLOWNESS = ("/dev/pts/", "/dev/ttys0", "socket://127.0.0.1:"), 10
 _HELPERS = """\
@@ -89,8 +89,8 @@ class Remote:
 
     def restart(self) -> None:
         """A soft reset runs main.py only from the friendly REPL. It keeps the USB port open."""
-        self._transport.serial.write(b"\x03")  # The user may have interrupted a transfer.
+        self._transport.serial.write(b"\x03")  # Ctrl-C, since the user may have interrupted a transfer.
         self._transport.exit_raw_repl()
-        self._transport.serial.write(b"\x04")
+        self._transport.serial.write(b"\x04")  # Ctrl-D: the soft reset.
         if self._transport.device_name.startswith(_EMULATED):
             self._transport.serial.timeout = self._timeout * _EMULATOR_SLOWNESS

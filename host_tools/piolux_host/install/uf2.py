@@ -9,6 +9,7 @@ from piolux_host.errors import UserError
 
 PAGE = 256
 MAX_BYTES = 32 << 20  # The 16 MB that the chips can address, at 512 bytes a page.
+# Two start marks, flags, address, size, the block's number, the count of blocks, family, payload, and the end mark.
 _BLOCK = struct.Struct("<8I476sI")
 _START, _END = (0x0A324655, 0x9E5D5157), 0x0AB16F30
 _HAS_FAMILY = 0x2000
@@ -51,11 +52,12 @@ class Uf2:
 def decode(data: bytes, name: object) -> Uf2:
     damaged = UserError(f"{name} is not a whole UF2 file for a Pico")
     blocks = list(_BLOCK.iter_unpack(data)) if len(data) % _BLOCK.size == 0 else []
-    preamble = data[: _BLOCK.size] if len(blocks) > 1 and blocks[0][7] == _ABSOLUTE != blocks[1][7] else b""
+    families = [family for *_, family, _, _ in blocks]
+    preamble = data[: _BLOCK.size] if len(blocks) > 1 and families[0] == _ABSOLUTE != families[1] else b""
     blocks = blocks[bool(preamble) :]
     if not blocks:
         raise damaged
-    image = Uf2(blocks[0][7], {}, preamble)
+    image = Uf2(families[-1], {}, preamble)
     for first, second, _, address, size, _, total, family, payload, end in blocks:
         if (first, second, end, size, total, family) != (*_START, _END, PAGE, len(blocks), image.family):
             raise damaged

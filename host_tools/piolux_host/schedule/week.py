@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from piolux.control.schedule.agenda import Run
 
 _WEEK = 7 * MINUTES_A_DAY
+_CLOSE_MINUTES = 60  # Entries that run this close together are watched for changing their order.
 
 
 def runs(schedule: Schedule, after: int, until: int) -> "list[Run]":
@@ -67,13 +68,13 @@ def _overtakings(schedule: Schedule, start: int) -> Iterator[str]:
     orders: dict[tuple[int, int], int] = {}  # The first moment at which one entry runs shortly before another.
     for position, (moment, _, index) in enumerate(year):
         for later, _, other in year[position + 1 : position + len(entries)]:
-            if later - moment <= 60:
+            if later - moment <= _CLOSE_MINUTES:
                 orders.setdefault((index, other), moment)
     switches_off = [entry.commands[-1].lower().split()[0] == "off" for entry in entries]
     for (first, second), moment in orders.items():
         by_sun = entries[first].event or entries[second].event
         if by_sun and switches_off[first] and not switches_off[second] and (second, first) in orders:
-            day = written(zone.local(moment))[:-6]
+            day, _ = written(zone.local(moment)).rsplit(" ", 1)
             yield (
                 f"on {day} entry {second + 1} comes just after the `off` of entry {first + 1}, though on other days"
                 " it comes before; if the lights should stay off, give the entry by the sun `earliest` or `latest`"

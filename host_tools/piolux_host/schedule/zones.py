@@ -19,6 +19,7 @@ _FIXED_OFFSET = re.compile(r"(?i)(?:UTC|GMT)? *([+-]) *(0?\d|1[0-4])(?::?([0-5]\
 
 
 def moment_of(when: datetime) -> int:
+    """The time as the board counts it: in minutes since EPOCH."""
     return (when - EPOCH) // timedelta(minutes=1)
 
 

@@ -11,8 +11,16 @@ DDP_BYTES = 1440
 ART_SYNC = b"Art-Net\0\x00\x52\x00\x0e\x00\x00"
 ART_POLL = b"Art-Net\0\x00\x20\x00\x0e\x00\x00"
 
+# The vectors of sACN (E1.31), which say what each layer of a packet holds.
+_ROOT_DATA, _ROOT_EXTENDED = 4, 8
+_FRAMING_DATA, _FRAMING_SYNC = 2, 1
+_SET_PROPERTY = 2
+_OP_DMX, _ARTNET_VERSION = 0x5000, 14
+_DDP_VERSION_1, _DDP_RGB_8_BITS, _DDP_DISPLAY = 0x40, 0x0B, 1
+
 
 def _layer(body: bytes) -> bytes:
+    """Each layer of sACN starts with four bits of flags and its length."""
     return (0x7000 | 2 + len(body)).to_bytes(2) + body
 
 
@@ -30,13 +38,14 @@ def sacn(
     cid: bytes = CID,
     start_code: int = 0,
 ) -> bytes:
-    values = _layer(struct.pack(">BBHHHB", 2, 0xA1, 0, 1, 1 + len(data), start_code) + data)
-    framing = struct.pack(">I64sBHBBH", 2, b"piolux", priority, sync, sequence % 256, options, universe)
-    return _root(4, cid, framing + values)
+    # The address type, the first address and the step between addresses are the same in every packet.
+    values = _layer(struct.pack(">BBHHHB", _SET_PROPERTY, 0xA1, 0, 1, 1 + len(data), start_code) + data)
+    framing = struct.pack(">I64sBHBBH", _FRAMING_DATA, b"piolux", priority, sync, sequence % 256, options, universe)
+    return _root(_ROOT_DATA, cid, framing + values)
 
 
 def sacn_sync(universe: int, sequence: int = 0, cid: bytes = CID) -> bytes:
-    return _root(8, cid, struct.pack(">IBHH", 1, sequence % 256, universe, 0))
+    return _root(_ROOT_EXTENDED, cid, struct.pack(">IBHH", _FRAMING_SYNC, sequence % 256, universe, 0))
 
 
 def sacn_group(universe: int) -> str:
@@ -45,12 +54,13 @@ def sacn_group(universe: int) -> str:
 
 def art_dmx(universe: int, data: bytes, sequence: int = 0) -> bytes:
     data += bytes(len(data) % 2)
-    header = struct.pack("<8sH", b"Art-Net", 0x5000) + struct.pack(">HBB", 14, sequence, 0)
+    header = struct.pack("<8sH", b"Art-Net", _OP_DMX) + struct.pack(">HBB", _ARTNET_VERSION, sequence, 0)
     return header + universe.to_bytes(2, "little") + len(data).to_bytes(2) + data
 
 
 def ddp(offset: int, data: bytes, push: bool = True, sequence: int = 0) -> bytes:
-    return struct.pack(">BBBBIH", 0x40 | push, sequence, 0x0B, 1, offset, len(data)) + data
+    header = (_DDP_VERSION_1 | push, sequence, _DDP_RGB_8_BITS, _DDP_DISPLAY, offset, len(data))
+    return struct.pack(">BBBBIH", *header) + data
 
 
 @dataclass

@@ -14,7 +14,7 @@ from piolux_host.schedule.clock import time_command
 from piolux_host.simulation import rehearsal
 
 _TICK_SECONDS = 0.04
-_MOST_SKIPPED_MS = 400  # At once; the shortest watchdog time is 500 ms.
+_MOST_SKIPPED_MS = 400  # In one tick. More could set off the watchdog, whose shortest time is 500 ms.
 
 
 class RealTimeBoard:

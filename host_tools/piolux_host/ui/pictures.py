@@ -21,8 +21,8 @@ from piolux_host.ui import page
 LINE = re.compile(r"(?m)^const BUILT_IN = (.*);$")
 # The page's style sheet has these three numbers too.
 _PIXELS, _FRAMES, _CYCLE_MS = 16, 32, 4000
-_RUN_MS = 8
-_UNLIT = 24
+_RUN_MS = 8  # Long enough to draw and send a frame.
+_UNLIT = 24  # The level at which a dark LED is drawn, so that it can be seen.
 _KEPT_BITS = 0xF8  # Fewer shades make a smaller picture.
 
 

@@ -8,7 +8,7 @@ from piolux_host.install.console import Console
 
 
 class UsbBoard:
-    """It connects at once, and after a loss again with each line. Failures are UserErrors."""
+    """It connects when it is made. If the board is lost, each `ask` tries to connect again, or raises a UserError."""
 
     def __init__(self, args: argparse.Namespace) -> None:
         self._args = args
