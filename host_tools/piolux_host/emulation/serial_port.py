@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable
 from typing import Any, Self
 
+from piolux_host.emulation.board import BoardTimeout
 from piolux_host.emulation.no_repl import NoRepl
 
 _SLICE_MS = 1
@@ -99,6 +100,7 @@ class SerialPort:
         self._departures = board.usb.departures
         self.lock = threading.Lock()
         self._open = True
+        self._hang: BoardTimeout | None = None
         self._thread = threading.Thread(target=self._serve, daemon=True)
         self._thread.start()
 
@@ -107,7 +109,11 @@ class SerialPort:
             begun = time.monotonic()
             with self.lock:
                 self._exchange()
-                self._board.run(_SLICE_MS)
+                try:
+                    self._board.run(_SLICE_MS)
+                except BoardTimeout as hang:
+                    self._hang = hang
+                    return
             time.sleep(max(1e-4, begun + _SLICE_MS / 1000 - time.monotonic()))
 
     def _exchange(self) -> None:
@@ -124,9 +130,11 @@ class SerialPort:
             self._no_repl.serve()
 
     def wait(self) -> None:
-        """Block while the board runs."""
+        """Block while the board runs. Raises BoardTimeout if it stopped because its code hangs."""
         while self._thread.is_alive():
             self._thread.join(0.2)
+        if self._hang:
+            raise self._hang
 
     def close(self) -> None:
         self._open = False

@@ -10,10 +10,9 @@ from typing import Any
 
 from piolux import storage, text
 from piolux.chips.spec import ConfigError
-from piolux_host import emulation
 from piolux_host.config.installation import Installation
 from piolux_host.config.installation import check as check_config
-from piolux_host.emulation.board import Board, BoardTimeout
+from piolux_host.emulation.board import Board
 from piolux_host.errors import UserError
 from piolux_host.reports import progress
 from piolux_host.simulation import session
@@ -68,16 +67,13 @@ def _rehearse(installation: Installation, files: Mapping[str, bytes], commands: 
     if emulated is None:
         print("note: this needs more than the emulated Pico has, so its commands are not checked", file=sys.stderr)
         return []
-    try:
-        with progress.step("checking the commands"), emulation.start(emulated, "cpython", portable(files)) as board:
-            found = _faults(board)
-            if not found:
-                session.type_commands(board, commands)
-            of_the_commands = set(_faults(board)) - set(found)  # They are for the simulation to report.
-            found += _mistakes(board, emulated, files)
-            return [_with_line(installation, fault) for fault in dict.fromkeys(found) if fault not in of_the_commands]
-    except BoardTimeout as error:
-        raise UserError(f"the controller stopped answering; does an effect's draw() never return? ({error})") from error
+    with progress.step("checking the commands"), session.quick_board(emulated, portable(files)) as board:
+        found = _faults(board)
+        if not found:
+            session.type_commands(board, commands)
+        of_the_commands = set(_faults(board)) - set(found)  # They are for the simulation to report.
+        found += _mistakes(board, emulated, files)
+        return [_with_line(installation, fault) for fault in dict.fromkeys(found) if fault not in of_the_commands]
 
 
 def portable(files: Mapping[str, bytes]) -> dict[str, bytes]:

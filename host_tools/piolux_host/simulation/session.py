@@ -1,6 +1,7 @@
 """Run an installation on an emulated board, and gather what the chip models see."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 
 import numpy as np
 from PIL import Image
@@ -8,7 +9,7 @@ from PIL import Image
 from piolux.chips.spec import CLOCKED, DMX, LATCHED, RZ, Spec
 from piolux_host import emulation
 from piolux_host.config.installation import Installation
-from piolux_host.emulation.board import Board
+from piolux_host.emulation.board import Board, BoardTimeout
 from piolux_host.errors import UserError
 from piolux_host.models.report import Report
 from piolux_host.reports import picture
@@ -16,6 +17,16 @@ from piolux_host.simulation import probe
 
 PREVIEW_STEP_MS = 80
 _LEAD_IN_NS = 1e6
+
+
+@contextmanager
+def quick_board(installation: Installation, files: Mapping[str, bytes]) -> Iterator[Board]:
+    """The installation on the `cpython` engine. If it hangs, that is reported as a mistake in the user's effect."""
+    try:
+        with emulation.start(installation, "cpython", files) as board:
+            yield board
+    except BoardTimeout as error:
+        raise UserError(f"the controller stopped answering; does an effect's draw() never return? ({error})") from error
 
 
 def type_commands(board: Board, commands: Iterable[str]) -> list[tuple[str, str]]:
@@ -79,7 +90,7 @@ def preview(
     run_ms = 3.5 * max(bank.frame_us for bank in installation.plan.banks) / 1000 + 2
     lights: dict[str, picture.Light] = {}
     pictures = []
-    with emulation.start(installation, "cpython", files) as board:
+    with quick_board(installation, files) as board:
         type_commands(board, commands)
         board.run(settling_ms(installation))
         for _ in range(max(1, round(1000 * seconds / max(PREVIEW_STEP_MS, run_ms)))):
