@@ -25,7 +25,10 @@ NO_IMAGE = "no MicroPython image is at hand (run `piolux fetch`, or set PIOLUX_M
 
 
 def image_of(board_type: BoardType) -> Path | None:
-    """The image to emulate, if one is at hand. PIOLUX_MICROPYTHON counts only for the board that it was built for."""
+    """The image to emulate, if one is at hand.
+
+    A Pico takes any image that PIOLUX_MICROPYTHON names. Another board takes it only if it was built for that board.
+    """
     chosen = board_type.local_image()
     if chosen and chosen != board_type.cached_image:
         name = board_type.title.encode() + b" with "

@@ -10,6 +10,7 @@ from piolux_host.emulation import rebuild
 
 rebuild.install()
 
+RAW_PROMPT = b"raw REPL; CTRL-B to exit\r\n>"
 _REPLY = re.compile(rb"(?s)(.*?(?:^|\n)(?:ok|error: [^\n]*))\r\n")
 
 
@@ -31,7 +32,7 @@ class Board(ABC):
     lan: Any  # A lan.switch.Lan, only on a board with a network chip.
 
     def __init__(self, board_type: BoardType | None = None, attach: "Callable[[Board], None] | None" = None) -> None:
-        from piolux_host.emulation.chip import Chip  # Not earlier: commands that emulate nothing need no build.
+        from piolux_host.emulation.chip import Chip  # Imported late, since it may build the emulator.
 
         self.board_type = board_type or all_boards()["pico"]
         self._attach = attach or (lambda board: None)

@@ -18,6 +18,7 @@ from piolux_host.config.boards import BoardType
 from piolux_host.emulation.board import Board, BoardError, BoardTimeout
 from piolux_host.emulation.runtime import Runtime, compiled
 from piolux_host.emulation.usb_stand_in import UsbStandIn
+from piolux_host.emulation.wires import POWER_ON_HZ
 
 STUCK_SECONDS = 10.0  # Of host time, with no board time passing.
 _IDLE_NS = 1e6
@@ -76,6 +77,7 @@ class CPythonBoard(Board):
             pass
 
     def _spend(self, ns: float) -> None:
+        """Let board time pass on the firmware's thread. At the deadline, the caller of `run` gets its turn."""
         while True:
             if not self._powered:
                 raise _PowerCut
@@ -147,7 +149,7 @@ class CPythonBoard(Board):
         self.wires.sync()
         self.chip.mcu.reset(preserve_flash=True)
         self.wires.after_reset()
-        self.wires.set_clock(125_000_000)
+        self.wires.set_clock(POWER_ON_HZ)
         self.received.clear()
         self._power_on()
 

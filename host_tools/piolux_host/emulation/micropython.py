@@ -9,18 +9,17 @@ from rp2040py.peripherals.vreg_and_chip_reset import HAD_POR
 from piolux_host.bundling import bundle
 from piolux_host.bundling.linker import snippets
 from piolux_host.config.boards import FLASH_START, BoardType
-from piolux_host.emulation.board import Board, BoardError
+from piolux_host.emulation.board import RAW_PROMPT, Board, BoardError
 from piolux_host.emulation.usb_host import UsbHost
 from piolux_host.errors import UserError
 
 _WATCHDOG_CONTROL = 0x40058000
-_RAW_PROMPT = b"raw REPL; CTRL-B to exit\r\n>"
 
 
 class MicroPythonBoard(Board):
     """A board, by default a Pico, flashed with `uf2`, and if given with a littlefs image.
 
-    `resets` counts the watchdog's.
+    `resets` counts how often the watchdog has reset it.
     """
 
     engine = "micropython"
@@ -90,7 +89,7 @@ class MicroPythonBoard(Board):
             self.run(20)
             self.received.clear()
             self.usb.send(b"\r\x01")
-            self.run_until(lambda: self.received.endswith(_RAW_PROMPT), timeout_ms)
+            self.run_until(lambda: self.received.endswith(RAW_PROMPT), timeout_ms)
         self.received.clear()
         self.usb.send(self._translate(code).encode() + b"\x04")
         self.run_until(lambda: self.received.endswith(b"\x04>"), timeout_ms)

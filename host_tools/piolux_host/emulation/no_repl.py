@@ -2,8 +2,9 @@
 
 from typing import Any
 
+from piolux_host.emulation.board import RAW_PROMPT
+
 MESSAGE = b"this board runs on the cpython engine, which has no REPL; use `piolux simulate --engine micropython`\r\n"
-_RAW_PROMPT = b"raw REPL; CTRL-B to exit\r\n>"
 _RAW_PASTE, _NO_RAW_PASTE = b"\x05A\x01", b"R\x00"
 _ENTER_RAW, _LEAVE_RAW, _INTERRUPT, _RUN = 1, 2, 3, 4
 _PATIENCE_NS = 500e6
@@ -38,12 +39,12 @@ class NoRepl:
     def _hear(self, byte: int) -> None:
         board, code = self._board, self._code
         if byte == _ENTER_RAW:
-            board.received += _NO_RAW_PASTE if code + b"\x01" == _RAW_PASTE else _RAW_PROMPT
+            board.received += _NO_RAW_PASTE if code + b"\x01" == _RAW_PASTE else RAW_PROMPT
             self._raw = True
         elif byte == _LEAVE_RAW:
             self._resume()
         elif byte == _RUN:
-            board.received += b"OK\x04" + MESSAGE + b"\x04>" if code else b"OK\r\nMPY: soft reboot\r\n" + _RAW_PROMPT
+            board.received += b"OK\x04" + MESSAGE + b"\x04>" if code else b"OK\r\nMPY: soft reboot\r\n" + RAW_PROMPT
         elif byte != _INTERRUPT:
             code.append(byte)
             return

@@ -15,8 +15,9 @@ from piolux_host.bundling import mpy
 from piolux_host.emulation.chip import RAM_START, Chip
 
 _BREAKPOINT = b"\x00\xbe"
-_STACK_TOP, _HEAP_START, _HEAP_END = 0x1000, 0x1000, 0x41000
-_CALLEE_SAVED = range(4, 12)
+_STACK_TOP, HEAP_START, _HEAP_END = 0x1000, 0x1000, 0x41000  # Offsets in the RAM.
+_SP, _LR, _PC = 13, 14, 15
+_CALLEE_SAVED, _MARKER = range(4, 12), 0xC0DE0000  # Each such register is marked, to see that a kernel restores it.
 _LONGEST_CALL_NS = 1e9
 
 
@@ -39,7 +40,7 @@ class Ram:
         chip.mcu.on_break = lambda code: chip.stop()
 
     def free_bytes(self) -> int:
-        return _HEAP_END - _HEAP_START - sum(self._used.values())
+        return _HEAP_END - HEAP_START - sum(self._used.values())
 
     def array(self, code: str, values: Iterable[int] = ()) -> memoryview:
         """Like MicroPython's `array`, it cuts values to size, and copies bytes as they are.
@@ -51,7 +52,7 @@ class Ram:
             content = bytes(values[: len(values) - len(values) % width])
         else:
             content = (np.array(list(values), np.int64) & (1 << 8 * width) - 1).astype(f"<u{width}").tobytes()
-        size, start = (len(content) + 16) & ~15, _HEAP_START
+        size, start = (len(content) + 16) & ~15, HEAP_START
         for at, taken in sorted(self._used.copy().items()):
             if at - start >= size:
                 break
@@ -82,16 +83,14 @@ class Ram:
             for index, value in enumerate(arguments):
                 registers[index] = self.word(value)
             for index in _CALLEE_SAVED:
-                registers[index] = 0xC0DE0000 + index
-            registers[13], registers[14], registers[15] = (
-                RAM_START + _STACK_TOP,
-                RAM_START | 1,
-                self.address(loaded),
-            )
+                registers[index] = _MARKER + index
+            registers[_SP] = RAM_START + _STACK_TOP
+            registers[_LR] = RAM_START | 1  # The breakpoint, as a Thumb address.
+            registers[_PC] = self.address(loaded)
             self._chip.run_cpu(_LONGEST_CALL_NS)
-            if registers[15] & ~3 != RAM_START or registers[13] != RAM_START + _STACK_TOP:
+            if registers[_PC] & ~3 != RAM_START or registers[_SP] != RAM_START + _STACK_TOP:
                 raise SystemError("a kernel did not return")
-            if any(registers[index] != 0xC0DE0000 + index for index in _CALLEE_SAVED):
+            if any(registers[index] != _MARKER + index for index in _CALLEE_SAVED):
                 raise SystemError("a kernel changed a register that belongs to its caller")
             return ctypes.c_int32(registers[0]).value
 

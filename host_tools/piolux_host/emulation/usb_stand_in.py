@@ -8,11 +8,11 @@ from types import SimpleNamespace
 from typing import Any
 
 from piolux_host.emulation.chip import RAM_START, Chip
+from piolux_host.emulation.ram import HEAP_START
 from piolux_host.emulation.runtime import Runtime
 from piolux_host.emulation.usb_host import PACKET, PACKET_NS, Line
 
 _IN = 0x80
-_HEAP_START = RAM_START + 0x1000
 _ENDPOINT_4_OUT_CONTROL, _ENABLED = 0x24, 1 << 31
 _USB_RAM = 0x50100000
 
@@ -72,7 +72,7 @@ class UsbStandIn:
 
         runtime.add_attributes("uctypes", bytearray_at=bytearray_at)
         runtime.add_attributes("sys", path=[])
-        runtime.builtins["id"] = lambda thing: _HEAP_START
+        runtime.builtins["id"] = lambda thing: RAM_START + HEAP_START
 
     def config(self, desc_dev: bytes, desc_cfg: bytes, desc_strs: Any, xfer_cb: Any = None, **others: Any) -> None:
         self._on_transfer = xfer_cb

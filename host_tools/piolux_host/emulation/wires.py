@@ -22,8 +22,9 @@ from piolux_host.emulation.stepper import Stepper
 from piolux_host.trace import Trace
 
 QUANTUM_NS = 40_000
-_IO_BANK, _PLL_SYS, _DMA, _PIO = 0x40014, 0x40028, 0x50000, (0x50200, 0x50300)
+_IO_BANK, _PLL_SYS, _DMA, _PIO = 0x40014, 0x40028, 0x50000, (0x50200, 0x50300)  # rp2040py's keys: address >> 12.
 _PIO_FUNCTIONS = (6, 7)
+POWER_ON_HZ, _CRYSTAL_HZ = 125_000_000, 12_000_000
 _ALL_PINS, _BYTES_PER_PIN = (1 << 30) - 1, 8
 _DRIVEN = (GPIOPinState.LOW, GPIOPinState.HIGH)
 _SHIFT_CONTROLS = range(0xD0, 0x130, 0x18)
@@ -70,7 +71,7 @@ class _Pll(BasePeripheral):
         self._registers[offset] = value
         if offset == self._DIVIDERS:
             divider = (self._registers[self._CONTROL] & 63) * (value >> 16 & 7) * (value >> 12 & 7)
-            self._changed(12_000_000 * self._registers[self._FEEDBACK] // divider)
+            self._changed(_CRYSTAL_HZ * self._registers[self._FEEDBACK] // divider)
 
 
 class Wires:
@@ -78,13 +79,15 @@ class Wires:
 
     def __init__(self, mcu: Any) -> None:
         self._mcu = mcu
-        self.hz = 125_000_000
+        self.hz = POWER_ON_HZ
         self._origin_ns, self._origin, self._now = 0.0, 0, 0  # Cycles count in 256ths, as rp2040py's do.
         self._start_ns, self._start_levels, self._levels, self._pulled = 0.0, 0, 0, 0
-        self._pio_pins, self._unseen = [0, 0], 0
+        self._pio_pins = [0, 0]  # For each PIO block, the mask of the pins that it drives.
+        self._unseen = 0  # The pins that may have changed since `look` last recorded them.
         self._fifo_modes: dict[Any, int] = {}
         self._inputs: deque[tuple[float, int, bool]] = deque()
-        self._inside = self._armed = False
+        self._inside = False  # Within `sync` or `look`, whose own accesses must not start them again.
+        self._armed = False
         self.recording = True
 
         mcu.simulator = self  # Any owner keeps rp2040py from running PIO by itself.

@@ -18,6 +18,7 @@ LOOPBACK = "127.0.0.1"
 _EXCHANGE_MS = 1
 _MOST_DATAGRAMS_AT_ONCE = 64
 _BUFFER_BYTES = 16384
+_ART_POLL = b"\x00\x20"  # The opcode, in bytes 8 and 9.
 
 
 class Bridge:
@@ -34,7 +35,7 @@ class Bridge:
         self._open = True
         self._listeners: dict[str, socket.socket] = {}
         self._streams: dict[socket.socket, Connection] = {}
-        self._desk: tuple[str, int] | None = None
+        self._desk: tuple[str, int] | None = None  # Who sent the last ArtPoll, and so gets the board's replies.
         self._web_port = config.web.port if config.web else 0
         if config.web:
             self._listeners["http"] = socket.create_server((LOOPBACK, 0))
@@ -67,7 +68,7 @@ class Bridge:
     def _forward(self, name: str, listener: socket.socket) -> None:
         for _ in range(_MOST_DATAGRAMS_AT_ONCE):
             data, sender = listener.recvfrom(65535)
-            if name == ARTNET and data[8:10] == b"\x00\x20":  # ArtPoll
+            if name == ARTNET and data[8:10] == _ART_POLL:
                 self._desk = sender
             self._computer.send(self._port.address, PORTS[name], data)
 

@@ -203,7 +203,8 @@ class Socket:
         return len(part)
 
     def write(self, data: Any, *offset_and_most: int) -> int | None:
-        offset, most = (0, len(data), *offset_and_most)[-2:] if len(offset_and_most) != 1 else (0, *offset_and_most)
+        """Called as `write(data)`, `write(data, most)` or `write(data, offset, most)`."""
+        offset, most = (0, *offset_and_most)[-2:] if offset_and_most else (0, len(data))
         try:
             return self.send(_as_bytes(data)[offset:][:most])
         except BlockingIOError:

@@ -35,7 +35,8 @@ class Interface:
         self._addresses: tuple[str, ...] = _UNSET
         self._kind, self._join_state = self.IF_STA, _DOWN
         self._active = self._linked = self._masked = False
-        self._dhcp_run = self._lease_ends_ns = 0.0  # The first is 0 while DHCP is off.
+        self._dhcp_run: object | None = None  # New at each start of DHCP, which ends earlier retries. None while off.
+        self._lease_ends_ns = 0.0
         self._objects: dict[Any, list[memoryview]] = {}
         self._install(runtime)
 
@@ -62,7 +63,7 @@ class Interface:
         runtime.builtins["id"] = self._address_of
 
     def _address_of(self, thing: Any) -> int:
-        """`id`. What the firmware looks into gets a likeness in the chip's RAM."""
+        """Stands in for `id`. The firmware reads some objects' memory, so those get a likeness in the chip's RAM."""
         ram = self._ram
         if isinstance(thing, sockets.Socket) and thing.kind == sockets.RAW:
             return ram.address(thing.likeness)
@@ -112,8 +113,8 @@ class Interface:
         if self._linked and addresses[0] != packets.NOBODY:
             self.lwip.ask_for(addresses[0])
 
-    def _ask_dhcp(self, run: float) -> None:
-        if run != self._dhcp_run:
+    def _ask_dhcp(self, run: object) -> None:
+        if run is not self._dhcp_run:
             return
         computer, now_ns = self._port.lan.computer, self._port.board.chip.uptime_ns
         address = self._linked and computer.lease(self._port.mac, self._hostname)
@@ -126,7 +127,7 @@ class Interface:
         self._port.later(_DHCP_RETRY_MS, lambda: self._ask_dhcp(run))
 
     def _start_dhcp(self) -> None:
-        run = self._dhcp_run = self._dhcp_run + self._port.board.now_ns + 1
+        run = self._dhcp_run = object()
         self._port.later(1, lambda: self._ask_dhcp(run))
 
     def _join(self, ssid: str, password: str) -> None:
@@ -154,7 +155,7 @@ class Interface:
     def active(self, on: bool | None = None) -> bool:
         if on is None or on == self._active:
             return self._active
-        self._active, self._linked, self._dhcp_run, self._port.access_point = on, False, 0, None
+        self._active, self._linked, self._dhcp_run, self._port.access_point = on, False, None, None
         self._set_addresses(_UNSET)
         self.lwip.groups.clear()
         if on and self._kind == self.IF_AP:
@@ -195,7 +196,7 @@ class Interface:
         if dhcp4:
             self._start_dhcp()
         elif dhcp4 is not None:
-            self._dhcp_run = 0
+            self._dhcp_run = None
             self._set_addresses(_UNSET)
         if addr4 or dns:
             self._set_addresses((*(addr4 or self._addresses[:2]), gw4 or self._addresses[2], dns or self._addresses[3]))

@@ -23,7 +23,6 @@ class Connection:
         self.received = bytearray()
         self.room = 1 << 30
         self.established = self.ended = self.was_reset = False
-        self.on_change: Callable[[], None] = lambda: None
         self._transmit, self._later = transmit, later
         self._outbox = bytearray()  # From the first byte that was not acknowledged.
         self._acknowledged = self._sent = self._highest_sent = 0  # Sequence numbers. SYN is number 0.
@@ -76,7 +75,6 @@ class Connection:
             if self.established and (segment.data or segment.flags & (SYN | FIN)):
                 self._on_data(segment)
             self._push()
-        self.on_change()
 
     def _on_acknowledgement(self, segment: Segment) -> None:
         self._retries = 0
@@ -134,7 +132,6 @@ class Connection:
             self._push()
         elif self._retries == _MOST_RETRIES:
             self.abort()
-            self.on_change()
         else:
             self._retries += 1
             self._sent = self._acknowledged
