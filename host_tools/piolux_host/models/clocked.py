@@ -136,7 +136,10 @@ def _find_frames(
 
 
 def _idle_ns(times: Times, firsts: Ints, ends: Ints) -> float:
-    """A clock that rests this long at either end of a trace was not cut off: far longer than in any frame."""
+    """How long the clock must rest at either end of a trace to show that no frame is cut off there.
+
+    That is _IDLE_PERIODS periods, or twice the longest pause inside a frame if that is more.
+    """
     periods = np.diff(times)
     if not len(periods):
         return np.inf

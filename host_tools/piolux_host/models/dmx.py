@@ -68,7 +68,11 @@ def receive(
 
 
 def _last_is_whole(packets: Packets, trace: Trace, channels: int | None, most: int) -> bool:
-    """No break ends the last packet, and more slots could follow any pause under a second."""
+    """Whether the trace's last packet has ended.
+
+    No break follows it, and DMX allows more slots after any pause under a second. So this goes by the expected size,
+    by the packet before, and last by how long the line has been idle.
+    """
     idle_ns, size = trace.end_ns - packets.end_ns[-1], packets.counts[-1] - 1
     if trace.edges_ns[-1] >= packets.end_ns[-1] - 1:
         return False

@@ -13,6 +13,7 @@ from piolux_host.models.uart import (
     BREAK_FROM_NS,
     DATA_END,
     RATES,
+    SLOT_BITS,
     STANDARD_BIT_NS,
     Slots,
     guess_bit_ns,
@@ -79,7 +80,7 @@ def read_packets(judge: Judge, wires: Mapping[str, Trace], rules: Rules) -> Pack
         return None
     starts, break_ends = falls[breaks], rises[breaks]
     is_command = rules.extended & (break_ends - starts >= SECOND_NS)
-    usual_ns = SECOND_NS / rules.baud if rules.baud else _detect(trace, falls, rises, breaks, is_command)
+    usual_ns = SECOND_NS / rules.baud if rules.baud else _detect_bit_ns(trace, falls, rises, breaks, is_command)
     bit_ns = np.where(is_command, STANDARD_BIT_NS, usual_ns)
     slots = read_slots(trace, falls, breaks, bit_ns)
     counts = np.bincount(slots.packets, minlength=len(breaks))
@@ -104,9 +105,9 @@ def read_packets(judge: Judge, wires: Mapping[str, Trace], rules: Rules) -> Pack
 
 def _find_breaks(trace: Trace, falls: Times, rises: Times, rules: Rules) -> Ints:
     lows = rises - falls
-    is_break = lows >= max(BREAK_FROM_NS, 11 * SECOND_NS / (rules.baud or RATES[0]))
+    is_break = lows >= max(BREAK_FROM_NS, SLOT_BITS * SECOND_NS / (rules.baud or RATES[0]))
     if not trace.initial and len(lows):
-        # A low that the trace starts in counts if it is long enough as it is, and a slot follows.
+        # A low that the trace starts in is a break if its visible part is long enough, and a slot follows.
         is_break[0] = lows[0] >= rules.limits.break_low.low and len(trace.edges_ns) > 2 and not is_break[1]
         if is_break[0] and rules.extended and lows[0] < SECOND_NS:
             is_break[0] = not _may_be_command(trace, falls)
@@ -119,7 +120,7 @@ def _may_be_command(trace: Trace, falls: Times) -> bool:
     return not any(opening[:1]) and COMMAND_END.startswith(opening[3:5])
 
 
-def _detect(trace: Trace, falls: Times, rises: Times, breaks: Ints, is_command: Mask) -> float:
+def _detect_bit_ns(trace: Trace, falls: Times, rises: Times, breaks: Ints, is_command: Mask) -> float:
     lows = (rises - falls)[breaks[0] :]
     ordinary = np.repeat(~is_command, np.diff(breaks, append=len(falls)))
     ordinary[breaks - breaks[0]] = False
@@ -202,7 +203,7 @@ def _judge_gaps(judge: Judge, rules: Rules, trace: Trace, packets: Packets, brea
     judge.measure("mark after break", limits.mark_after_break, marks[marked], break_ends[marked])
     # The line rests for a second or two around a command.
     ordinary = ~(packets.is_command[:-1] | packets.is_command[1:])
-    if rules.extended:  # A low that the trace ends in may be the beginning of one.
+    if rules.extended:  # A low that the trace ends in may be the beginning of a command.
         ordinary &= ended[1:]
     periods = np.diff(starts)
     # From a break that the trace starts in, the period can only be seen to be too long.

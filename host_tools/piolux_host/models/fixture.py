@@ -61,7 +61,10 @@ class Settings:
         return np.resize(np.array(colour[: self.colours], np.uint8), OUTPUT_BYTES)
 
     def gain_word(self) -> bytes:
-        """Fields A B C D. That the zero padding goes first is an inference: its figure is lost."""
+        """The gain bits that follow the data, as fields A B C D.
+
+        That the zero padding goes first is an inference, since the datasheet's figure of it is lost.
+        """
         if not self.gain_bits:
             return b""
         fields = tuple(self.gain)

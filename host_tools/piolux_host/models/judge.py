@@ -72,7 +72,11 @@ class Judge:
         return indices[: max(LISTED_PER_NAME - before, 0)].tolist()
 
     def _resolves(self, timing: Timing, slack: float) -> bool:
-        """Two samples must fit in the window, or in its only limit, unless all values stay a sample clear."""
+        """Whether the sample rate is fine enough to judge this timing.
+
+        It is if the window is two samples wide, or if every value lies a full sample inside it. A window with only a
+        lower limit counts as being as wide as that limit.
+        """
         low, high = timing.window.low or 0, timing.window.high
         width = low if high is None else high - low
         return not self.resolution_ns or 2 * slack <= width * 1.001 or timing.margin >= slack

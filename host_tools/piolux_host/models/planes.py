@@ -13,7 +13,10 @@ _WEIGHT_ERROR = Window(-0.25, 0.25, "steps")
 
 @dataclass(frozen=True)
 class Planes:
-    """Each latch that was lit. `loaded` is false where its clocks did not fill the chain, or its light is cut."""
+    """One entry for each latch that was lit.
+
+    `loaded` is false where its clocks did not fill the chain, or where the trace may end before all of its light.
+    """
 
     start_ns: Times
     end_ns: Times

@@ -19,7 +19,7 @@ from piolux_host.trace import Trace
 
 # What an SM17500P sends, whatever the string behind it.
 TRANSCODED_BITS = OUTPUT_BYTES * 8
-_STANDBY = 0b10
+_STANDBY = 0b10  # In the SM16825E's two mode bits.
 
 
 def decode(name: str, wires: Mapping[str, Trace], **options: Any) -> Report:
@@ -55,9 +55,10 @@ def receive(
         chip = replace(chip, t1h_ns=(chip.t1h_ns[0], 950))
         judge.note("T1H is widened: the SM17500P's datasheet lists this chip and drives it at 900 ns")
 
-    gap_ns = min(2 * LONGEST_LOW_NS, chip.reset_us * 500)
+    reset_ns = chip.reset_us * 1000
+    gap_ns = min(2 * LONGEST_LOW_NS, reset_ns / 2)  # A low this long is taken to be meant as a reset.
     bits = _read_bits(judge, chip, trace, gap_ns)
-    bursts = find_bursts(judge, trace, "reset", gap_ns, chip.reset_us * 1000)
+    bursts = find_bursts(judge, trace, "reset", gap_ns, reset_ns)
     trailer_bits = sum(width for _, width in chip.trailer) if trailer_bits is None else trailer_bits
     count_pixels = _count_transcoded if transcoded else _count_pixels
     counts, has_trailer = count_pixels(judge, chip, bursts, pixels, trailer_bits)
@@ -82,7 +83,7 @@ def _read_bits(judge: Judge, chip: RzChip, trace: Trace, gap_ns: float) -> Mask:
     unfinished = trace.rising_ns[len(rises) :]
     judge.limit(f"T1{pulse}", Window(None, chip.t1h_ns[1]), trace.end_ns - unfinished, unfinished, judge.slack_ns)
 
-    # The pulses that another follows, be it one that the trace ends in.
+    # Only a pulse that another follows has a low time and a period. The trace may end within that other pulse.
     nexts = trace.rising_ns[1:]
     rises, falls, kinds = rises[: len(nexts)], falls[: len(nexts)], ones[: len(nexts)]
     lows = nexts - falls

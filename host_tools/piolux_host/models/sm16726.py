@@ -12,7 +12,9 @@ from piolux_host.models.report import Frame
 
 GAIN_NAMES = ("R", "G", "B", "overall")
 DEFAULT_GAIN = (0b100, 0b011, 0b011, 0b10)
-_CHECK_BITS = 0b1_0011_1111_1111
+# A status word holds the four gain codes, and below them 13 fixed bits.
+_GAIN_SHIFTS, _GAIN_MASKS = np.array([21, 18, 15, 13]), np.array([7, 7, 7, 3])
+_CHECK_MASK, _CHECK_BITS = 0x1FFF, 0b1_0011_1111_1111
 _COLOUR_MA = (15.0, 15.9, 16.7, 17.5, 18.4, 19.2, 20.0, 20.9)
 _OVERALL_MA = {0b00: 12.2, 0b10: 18.4, 0b01: 24.5, 0b11: 30.6}
 
@@ -30,9 +32,9 @@ def apply_status(
     """Turn frames as sent, where any word may be a status word, into frames as shown."""
     status = words.astype(np.uint32) @ np.array([1 << 16, 1 << 8, 1], np.uint32)
     valid = is_status.copy()
-    check = status[is_status] & 0x1FFF
+    check = status[is_status] & _CHECK_MASK
     valid[is_status] = ~judge.expect("status check bits", _CHECK_BITS, check, times[is_status], "code")
-    codes = (status[:, None] >> np.array([21, 18, 15, 13])) & np.array([7, 7, 7, 3])
+    codes = (status[:, None] >> _GAIN_SHIFTS) & _GAIN_MASKS
 
     longest = max((len(frame.values) for frame in sent), default=0)
     greys = np.zeros((longest, 3), np.uint16)

@@ -11,7 +11,7 @@ from piolux_host.models.fixture import Settings
 from piolux_host.trace import Trace
 
 _RZ_PERIOD_NS, _RZ_HIGH_NS = 1200, np.array([300.0, 900.0])
-# The datasheet gives only lower limits for the next three, and nothing for the last: all are assumed.
+# Assumed: the datasheet gives only lower limits for the reset, break and mark, and no time for the repeat.
 _RESET_NS = 400_000
 _BREAK_NS, _MARK_NS = 176_000, 12_000
 _DMX_REPEAT_NS = 500e6

@@ -11,10 +11,11 @@ from piolux_host.trace import Trace
 RATES = (250_000, 500_000, 750_000)
 STANDARD_BIT_NS = 4000.0
 _SHORTEST_BIT_NS, _LONGEST_BIT_NS = 900, 5000
-# Start bit and data; the stop bits follow.
+# In bits from the start edge: the start bit and eight data bits. The stop bits follow.
 DATA_END = 9
+SLOT_BITS = DATA_END + 2
 # A low as long as a whole slot at the slowest rate is meant as a break.
-BREAK_FROM_NS = 11 * STANDARD_BIT_NS
+BREAK_FROM_NS = SLOT_BITS * STANDARD_BIT_NS
 _OPENING_LOWS = 64
 
 

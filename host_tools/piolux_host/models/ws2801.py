@@ -13,6 +13,7 @@ from piolux_host.trace import Trace
 
 _FASTEST_HZ = 25e6
 _LATCH_NS = 500_000
+_PIXEL_BITS = 24
 
 
 def decode(name: str, wires: Mapping[str, Trace], *, pixels: int | None = None) -> Report:
@@ -20,9 +21,9 @@ def decode(name: str, wires: Mapping[str, Trace], *, pixels: int | None = None) 
     judge = Judge(Report(name, "rgb", 8), [data, clock])
     judge_clock(judge, clock, _FASTEST_HZ, [data])
     bursts = find_bursts(judge, clock, "latch", _LATCH_NS / 2, _LATCH_NS)
-    wanted = pixels or np.maximum((bursts.counts + 12) // 24, 1)
-    judge.expect("bit count", wanted * 24, bursts.counts, bursts.start_ns, "bits")
-    counts = np.minimum(bursts.counts // 24, wanted)
+    wanted = pixels or np.maximum((bursts.counts + _PIXEL_BITS // 2) // _PIXEL_BITS, 1)
+    judge.expect("bit count", wanted * _PIXEL_BITS, bursts.counts, bursts.start_ns, "bits")
+    counts = np.minimum(bursts.counts // _PIXEL_BITS, wanted)
     kept = np.flatnonzero(counts)
     bits = data.levels_at(pulses(clock, 1)[0])
     words = words_at(bits, strides(bursts.firsts[kept], counts[kept] * 3, 8), 8)
