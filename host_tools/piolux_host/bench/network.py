@@ -20,6 +20,7 @@ _OUTPUTS = {"pico_w": 8, "w5500_evb_pico": 4}
 _TITLES = {SACN: "sACN", ARTNET: "Art-Net", DDP: "DDP"}
 _FRAMES, _LOCKED_FRAMES, _LATENCY_FRAMES, _MARK_BITS = 44, 12, 10, 8
 _LATENCY_MS = 8
+_SOURCE_TIMEOUT_MS = 3000  # Longer than it takes the board to let go of the last source.
 _LOCKED_SHOW = """
 import micropython, time
 def show(ms):
@@ -91,7 +92,7 @@ class Show:
 
 
 def _play(meter: Meter, protocol: str, frames: int = _FRAMES, rate: float = RATE) -> Result:
-    meter.board.chip.skip(3000)  # The last source times out.
+    meter.board.chip.skip(_SOURCE_TIMEOUT_MS)
     meter.board.run(50)
     show = Show(meter, protocol, frames, rate).start()
     meter.board.run(show.ms)
@@ -101,7 +102,7 @@ def _play(meter: Meter, protocol: str, frames: int = _FRAMES, rate: float = RATE
 def _allocates(meter: Meter, protocol: str) -> bool:
     """Whether frames are lost with the heap locked for the whole of every pass."""
     meter.board.execute("pass")
-    meter.board.chip.skip(3000)
+    meter.board.chip.skip(_SOURCE_TIMEOUT_MS)
     show = Show(meter, protocol, _LOCKED_FRAMES).start(delay_ms=100)
     faults = meter.board.execute(_LOCKED_SHOW.format(ms=round(show.ms)))
     return faults.strip() != "[]" or show.result().shown < _LOCKED_FRAMES

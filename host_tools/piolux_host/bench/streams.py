@@ -8,7 +8,7 @@ import numpy as np
 from piolux import storage
 from piolux_host import emulation
 from piolux_host.bench import Row
-from piolux_host.bench.meter import Meter, strips
+from piolux_host.bench.meter import Meter, frame_rate, strips
 from piolux_host.config import installation
 from piolux_host.config.installation import Installation
 from piolux_host.emulation.board import Board
@@ -108,7 +108,7 @@ def _first_seen_ns(meter: Meter) -> dict[int, float]:
 
 
 def _darken(meter: Meter, port: Line) -> None:
-    """By a frame, so that the stream holds the outputs before the measurement begins."""
+    """Send a black frame, so that the stream holds the outputs before the measurement begins."""
     port.send(adalight(bytes(3 * meter.pixels)))
     meter.board.run(6 * meter.frame_ms)
     meter.board.wires.clear()
@@ -135,7 +135,7 @@ def _paced(meter: Meter, frames: list[bytes]) -> int:
     for frame in frames:
         board.usb.second.send(frame)
         board.run(1000 / _LIVE_RATE)
-    board.run(5 * meter.frame_ms)  # The last may wait behind three: in the ring, made, and on the wire.
+    board.run(5 * meter.frame_ms)  # The last frame may wait behind three: queued, prepared and on the wire.
     return len(frames) - len(_first_seen_ns(meter))
 
 
@@ -146,7 +146,7 @@ def _sequence(board: Board, setup: Installation) -> Row:
     board.wires.clear()
     board.run((_PLAYED_FRAMES + 1) * _STEP_MS)
     shown = probe.observe(board, setup.config.outputs[0]).shown
-    rate = 1e9 * (len(shown) - 1) / (shown[-1].start_ns - shown[0].start_ns)
+    rate = frame_rate(shown)
     dropped = _number(board, r"sequence noise: .* (\d+) dropped")
     met = not dropped and len(shown) >= _PLAYED_FRAMES and round(rate) == 1000 // _STEP_MS
     return (

@@ -12,7 +12,7 @@ from piolux_host.senders.http import Client
 
 _FRAMES = 200
 _MOST_MS, _LEAST_SHARE = 400, 0.9
-# As page.html rests between views, and asks for the state.
+# The pace of page.html: its rest after a view goes by the pixels fetched, and every few views it asks for the state.
 _PIXELS_PER_SECOND, _VIEWS_PER_STATE = 1500, 4
 _WLED_REST_MS = 200
 _PASSWORD = "sesame"

@@ -61,7 +61,7 @@ class Outputs:
 
 _TO_24V: dict[float, float] = {5: 33, 6: 100, 9: 470, 12: 1000, 15: 1500, 18: 2000, 24: 3000}
 REGULATORS = {
-    # 2.2 to 4.7 kohm whatever the supply; the datasheet's own test uses the first.
+    # The datasheet gives 2.2 to 4.7 kohm whatever the supply, and its own test uses 2.2.
     "sm16705pd": Regulator(40, 5.0, 4.0, 0.9, {5: 2200}),
     "sm16714pht": Regulator(24, 5.2, 3.5, 2.0, _TO_24V),
     "sm16726": Regulator(24, 5.2, 4.5, 3.0, _TO_24V),
@@ -74,7 +74,7 @@ OUTPUTS = {
     "sm16227": Outputs(16, 15, (2, 36), 0.6, {20: 0.25}, 11.3),
 }
 _SM16705PD_ON_OHMS = 1.5
-# By bits 14 and 13, the default first.
+# The current at each overall gain, by bits 14 and 13 of the status word. The default comes first.
 SM16726_OVERALL_MA = {f"{code:02b}": firmware_gain.SM16726_OVERALL_MA[code] for code in (2, 0, 1, 3)}
 
 
@@ -235,7 +235,7 @@ def gain(
     result.figures["code"] = (code, f"(binary {code:0{(len(table) - 1).bit_length()}b})")
     if overall:
         result.figures["overall gain"] = (overall, "(bits 14 and 13)")
-        if overall != "10" and code != 4:
+        if overall != "10" and code != 4:  # The datasheet varies one gain at a time, with the other at these values.
             result.notes.append("the datasheet lists no such pair; this assumes that the two gains multiply")
     if chip == "sm16227":
         _add_sm16227_current(result, table[code], vdd_v)

@@ -2,6 +2,7 @@
 
 from piolux.config.network_spec import DDP
 from piolux.config.records import Config
+from piolux_host.reports.text import format_table
 
 
 def universe_table(config: Config) -> str:
@@ -25,8 +26,7 @@ def universe_table(config: Config) -> str:
         ends = [divmod(at, spec.universe_size) for at in (start, start + size - 1)] * by_universe
         rows.append([name, str(size), str(start + 1), *(f"{spec.universe + n}:{at + 1}" for n, at in ends)])
         start += size
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines += ["", *("  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)]
+    lines += ["", *format_table(rows)]
     if not spec.outputs and (matrices := [zone.name for zone in config.segments if zone.width < zone.pixels]):
         lines += [
             "",

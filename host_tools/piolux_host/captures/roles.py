@@ -30,7 +30,7 @@ def find_roles(
     if len(free) < len(open_wires):
         raise UserError(f"{chip} needs probes on {', '.join(needed)}; the capture has {', '.join(probes)}")
 
-    # A still probe comes in only where there are too few others: the data of a dark display, say.
+    # A probe without edges is tried only if too few have any. It may be the data of a dark display.
     active = sum(bool(len(probes[name].edges_ns)) for name in free)
     choices = list(islice(permutations(free[: max(active, len(open_wires))], len(open_wires)), _MAX_TRIALS + 1))
     if len(choices) > _MAX_TRIALS:
@@ -57,7 +57,10 @@ def _clock_is_busiest(probes: Mapping[str, Trace], roles: Mapping[str, str]) -> 
 
 
 def _misfit(chip: str, wires: list[tuple[str, Trace]], options: Mapping[str, Any]) -> tuple[int, ...]:
-    """Lower is better: a frame shown, else one at least whole; then few kinds of violation, then few."""
+    """A key by which the best wiring sorts first.
+
+    What counts, in order: a frame is shown, a frame is whole, few kinds of violation, and few violations.
+    """
     end_ns = min(t.edges_ns[_TRIAL_EDGES] if len(t.edges_ns) > _TRIAL_EDGES else t.end_ns for _, t in wires)
     report = models.decode(chip, {wire: t.window(t.start_ns, end_ns) for wire, t in wires}, **options)
     return not report.shown, not report.frames, len(report.violation_counts), report.violation_count

@@ -17,7 +17,11 @@ Light = NDArray[np.float64]  # Of an output: a row per LED on the wire, a column
 WIDTH = 960
 _LABEL, _MARGIN, _WAVE = 150, 12, 22
 _BACK, _TEXT, _DIM, _LINE = (14, 14, 18), (225, 225, 230), (140, 140, 150), (90, 220, 140)
-_FONT = ImageFont.load_default(13)
+_TEXT_HEIGHT = 13
+_FONT = ImageFont.load_default(_TEXT_HEIGHT)
+_LEAST_PITCH, _MOST_PITCH = 4, 13  # From one LED's dot to the next.
+_UNLIT = 30  # No channel is drawn darker, so that an unlit LED still shows.
+_MATRIX_HEIGHT = 30  # Dots of at least this height may stand beside others.
 # The light of the channels R, G, B, W and Y, and of a lone channel.
 _TINTS = np.array([(1, 0, 0), (0, 1, 0), (0, 0, 1), (1, 1, 1), (1, 0.62, 0.26)])
 _MONO = np.array([(1, 0.8, 0.45)])
@@ -71,13 +75,13 @@ def _grids(config: Config, lights: Mapping[str, Light]) -> Iterator[tuple[str, N
 def _dots(grid: NDArray[np.uint8]) -> Image.Image:
     """A strip too long for the page wraps."""
     room = WIDTH - _LABEL - _MARGIN
-    pitch = max(4, min(13, room // grid.shape[1]))
+    pitch = max(_LEAST_PITCH, min(_MOST_PITCH, room // grid.shape[1]))
     across = min(grid.shape[1], room // pitch)
     rows = [row[at : at + across] for row in grid for at in range(0, len(row), across)]
     image = Image.new("RGB", (across * pitch, len(rows) * pitch), _BACK)
     draw = ImageDraw.Draw(image)
     for y, row in enumerate(rows):
-        for x, colour in enumerate(np.maximum(row, 30).tolist()):
+        for x, colour in enumerate(np.maximum(row, _UNLIT).tolist()):
             box = (x * pitch, y * pitch, (x + 1) * pitch - 2, (y + 1) * pitch - 2)
             draw.rounded_rectangle(box, pitch // 3, tuple(colour))
     return image
@@ -96,11 +100,11 @@ def leds(config: Config, lights: Mapping[str, Light]) -> Image.Image:
     labelled = [(name, _dots(grid)) for name, grid in _grids(config, lights)]
     places, x, y, bottom = [], 0, _MARGIN, _MARGIN
     for _, dots in labelled:  # Matrices stand side by side while they fit.
-        if dots.height < 30 or x + _LABEL + dots.width > WIDTH:
+        if dots.height < _MATRIX_HEIGHT or x + _LABEL + dots.width > WIDTH:
             x, y = 0, bottom
         places.append((x, y))
-        bottom = max(bottom, y + max(dots.height, 13) + 7)
-        x = x + _LABEL + dots.width if dots.height >= 30 else WIDTH
+        bottom = max(bottom, y + max(dots.height, _TEXT_HEIGHT) + 7)
+        x = x + _LABEL + dots.width if dots.height >= _MATRIX_HEIGHT else WIDTH
     image = Image.new("RGB", (WIDTH, bottom + _MARGIN // 2), _BACK)
     for (name, dots), (x, y) in zip(labelled, places, strict=True):
         ImageDraw.Draw(image).text((x + _LABEL - _MARGIN, y - 2), name[:18], _TEXT, _FONT, anchor="ra")

@@ -11,7 +11,7 @@ from piolux_host.models.report import Frame, Report, Timing, Window
 _PIXELS_SHOWN = 8
 _SLOTS_SHOWN = 16
 _COLUMNS = 80
-# From which value on, how much larger, and its name.
+# For each unit its larger ones, as (the least value shown in it, its size, its name).
 _LARGER_UNITS = {"ns": ((1e9, 1e9, "s"), (1e6, 1e6, "ms"), (2000, 1e3, "us")), "bit/s": ((0, 1e3, "kbit/s"),)}
 
 

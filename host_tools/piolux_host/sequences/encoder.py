@@ -12,11 +12,13 @@ END_OF_FRAME, SKIP, LITERAL, REPEAT = 0x01, 0x40, 0x80, 0xC0
 _VERSION_WITHOUT_TARGET = 1
 _SHORT, _LONG = 63, 65535  # The counts that fit in an operation's own byte, and in two more.
 _PERIODS = (1, 3, 4, 5, 6, 8, 10)  # The bytes of a pixel, at 8 and 16 bits.
+_OPERATION_BYTES = 3  # At most, before a literal's data.
+# These search marks: a byte for each channel, which is 1 where a skip or repeat would give the right value.
 _WORTH_A_SKIP, _WORTH_A_REPEAT = re.compile(b"\1{2,}"), re.compile(b"\1{4,}")
 
 
 class Encoder:
-    """Takes frames of one length. The first is coded without skips, so that the last can lead to it.
+    """Takes frames of one length. The first is coded without skips, so that a loop can return to it from the last.
 
     With `matrix`, a frame is R G B for each cell of the output or segment of that name.
     """
@@ -46,7 +48,10 @@ class Encoder:
         self.count += 1
 
     def _changes(self, frame: NDArray[np.uint8], same: bytes) -> None:
-        """Greedy: the match that starts first, and of those the longest."""
+        """Take the match that starts first, and of those the longest. What lies between matches is a literal.
+
+        A match is against the frame before (`back` is 0), or against the bytes `back` places earlier in this one.
+        """
         marks = {0: same} | {back: bytes(back) + (frame[back:] == frame[:-back]).tobytes() for back in _PERIODS}
         data, at = frame.tobytes(), 0
         spans = dict.fromkeys(marks, (-1, -1))
@@ -65,7 +70,7 @@ class Encoder:
 
     def _literal(self, data: bytes) -> None:
         while data:
-            count = min(len(data), max(1, self._room() - 3))
+            count = min(len(data), max(1, self._room() - _OPERATION_BYTES))
             self._put(_operation(LITERAL, count) + data[:count])
             data = data[count:]
 

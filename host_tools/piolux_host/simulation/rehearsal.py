@@ -50,6 +50,7 @@ def refuse_misspelt(lacking: list[str]) -> None:
 
 
 def require(lacking: list[str], on_board: Iterable[str]) -> None:
+    """Refuse the mistakes from `check_for_update` that none of the board's files mends."""
     paths = {path.lower() for path in on_board}
     _refuse([mistake for mistake in lacking if not _only_lacks(mistake, paths)])
 
@@ -77,7 +78,7 @@ def _rehearse(installation: Installation, files: Mapping[str, bytes], commands: 
 
 
 def portable(files: Mapping[str, bytes]) -> dict[str, bytes]:
-    """An effect with viper, assembly or a module that CPython lacks draws nothing there."""
+    """The files for the `cpython` engine. An effect with viper, assembly or a module that it lacks is left blank."""
     native = [path for path, content in files.items() if path.endswith(".py") and _ONLY_ON_A_BOARD.search(content)]
     return {**files, **dict.fromkeys(native, b"def draw(row, fx): pass")}
 

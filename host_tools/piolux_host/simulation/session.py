@@ -17,6 +17,7 @@ from piolux_host.simulation import probe
 
 PREVIEW_STEP_MS = 80
 _LEAD_IN_NS = 1e6
+_DMX_LEAD_IN_NS = 40_000
 
 
 @contextmanager
@@ -52,12 +53,13 @@ def light(spec: Spec, report: Report) -> picture.Light:
 
 
 def start_of_interest_ns(reports: Mapping[Spec, Report]) -> float:
-    """Where a VCD begins: after the silent boot, and if no output loses by it, just before the last DMX line starts.
+    """Where a VCD begins: shortly before the first frame, which leaves out the silent boot.
 
-    sigrok's DMX decoder would take a line that idles for long at first for an inverted one.
+    sigrok's DMX decoder mistakes a line that opens with a long idle for an inverted one. So with DMX it begins just
+    before the last DMX line's first packet, provided that every output still has a frame after that.
     """
     firsts = {spec: report.frames[0].start_ns for spec, report in reports.items() if report.frames}
-    dmx_ns = max((first for spec, first in firsts.items() if spec.chip.kind == DMX), default=0) - 40_000
+    dmx_ns = max((first for spec, first in firsts.items() if spec.chip.kind == DMX), default=0) - _DMX_LEAD_IN_NS
     lasts = [report.frames[-1].start_ns for report in reports.values() if report.frames]
     if 0 < dmx_ns < min(lasts, default=0) - _LEAD_IN_NS:
         return dmx_ns
