@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from piolux_host.config import installation
 from rig import output
 
 WASH = output("a", "sm16705pd", 2, pixels=52)
@@ -23,6 +24,7 @@ def test_gamma_follows_its_curve_from_end_to_end(boot, gamma):
 
 
 def test_gamma_is_2_2_by_default_and_8_bits_round(boot):
+    assert installation.check({"output": [STRIP]}).config.gamma == 2.2  # A rig sets its own default.
     rig = boot({"gamma": 2.2, "output": [STRIP]})
     assert show(rig, [255, 128, 64]).tolist() == [255, 56, 12]
 

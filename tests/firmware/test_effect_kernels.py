@@ -98,8 +98,12 @@ def test_dim(cpu, rgb, levels):
     assert list(target) == [*expected, GUARD]
 
 
-def test_dim_takes_full_white_through_every_level():
+def test_dim_takes_full_white_through_every_level(cpu):
     assert [definitions.dim(65535, level) for level in range(65536)] == list(range(65536))
+    for first in range(0, 65536, 4096):  # All at once would not fit in the chip's RAM.
+        levels, white = range(first, first + 4096), cpu.plane([65535] * 3 * 4096)
+        cpu.dim(cpu.plane(levels), cpu.args(4096, 0, 0, 0, cpu.address(white)))
+        assert list(white) == [*flat([level] * 3 for level in levels), GUARD]
 
 
 @given(
