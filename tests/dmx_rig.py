@@ -6,6 +6,7 @@ import numpy as np
 
 import waves
 from piolux_host.trace import Trace
+from rig import distinct
 
 PIN = 12
 _COUNTS = ("packets", "other", "framing", "cut", "overruns", "commands")
@@ -36,11 +37,6 @@ def counts(rig):
     assert "faults: none" in status
     numbers = re.findall(r"\d+", re.search(r"dmx in: .*; (.*)", status)[1])
     return {name: int(number) for name, number in zip(_COUNTS, numbers, strict=True) if int(number)}
-
-
-def distinct(values):
-    """Each run of equal values once."""
-    return [value for index, value in enumerate(values) if not index or value != values[index - 1]]
 
 
 def history(rig, name):

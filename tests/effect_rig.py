@@ -30,6 +30,13 @@ def stop_time(rig, cycles):
     rig.board.runtime.load("piolux.effects.effect").Effect.advance = advance
 
 
+def dark_at_time_zero(rig):
+    """Makes a rig that several tests share ready for the next."""
+    rig.ok("fill all black")
+    stop_time(rig, 0)
+    return rig
+
+
 def effect(rig, line):
     """An `Effect` that was made at 0 ms. The board's own clock answers only the firmware's thread."""
     module = rig.board.runtime.load("piolux.effects.effect")
@@ -45,6 +52,7 @@ def picture(rig, name):
 
 
 def film(rig, name, times):
+    """A `picture` at each of these times, which are in cycles."""
     pictures = []
     for cycles in times:
         stop_time(rig, cycles)

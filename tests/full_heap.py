@@ -6,7 +6,7 @@ from rig import output
 
 
 def crowded(spare_bytes, **keys):
-    """The longest pair of strips that leaves this much."""
+    """An installation of the longest two strips that leave `spare_bytes` of the RAM budget."""
     keys.setdefault("chip", "ws2812b")
     for pixels in range(16_000, 0, -100):
         try:

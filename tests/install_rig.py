@@ -35,7 +35,7 @@ def board_with(image, files):
 
 
 def tool(module, *arguments, **options):
-    """In a process of its own, so that it does not wait for the thread that runs the board."""
+    """Runs `python -m module` in a process of its own, so that it does not wait for the thread that runs the board."""
     command = [sys.executable, "-m", module, *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, timeout=1500, **options)
 
@@ -154,6 +154,8 @@ def recorded(board):
 
 @dataclass
 class Story:
+    """What `story` did: its two recordings, the files that it deployed, and the exit status and output of that."""
+
     board: MicroPythonBoard
     save: Recording
     deploy: Recording

@@ -1,13 +1,8 @@
 """Emulated boards on a LAN."""
 
-import pytest
-
 from piolux.config.network_spec import PORTS
-from piolux_host import emulation
-from piolux_host.config import installation
-from piolux_host.config.boards import all_boards
 from piolux_host.senders.network import Sender
-from rig import Rig
+from rig import Rig, skip_without_image
 
 WIFI = {"ssid": "home", "password": "correct horse"}
 BOARDS = ("pico_w", "w5500_evb_pico")
@@ -21,21 +16,11 @@ class NetworkRig(Rig):
     """Skips the test without the board's image. `address` waits until the board has one. Use it in `with`."""
 
     def __init__(self, config, engine="cpython", files=None, lan=None, attach=None):
-        board_type = all_boards()[config["board"]]
-        if engine == "micropython" and not emulation.image_of(board_type):
-            pytest.skip(emulation.no_image(board_type))
-        self.installation = installation.check({"gamma": 1.0, **config})
-        self.specs = {spec.name: spec for spec in self.installation.config.outputs}
-        self.board = emulation.start(self.installation, engine, files or {}, lan, attach)
-        self.wires, self.lan = self.board.wires, self.board.lan
+        skip_without_image(config["board"], engine)
+        super().__init__(config, engine, files, lan, attach)
+        self.lan = self.board.lan
         self.port = self.lan.port(self.board)
         self._senders = {}
-
-    def __enter__(self):
-        return self
-
-    def __exit__(self, *exception):
-        self.board.close()
 
     @property
     def address(self):

@@ -1,9 +1,11 @@
 """An emulated installation with a chip model on every output."""
 
 import numpy as np
+import pytest
 
 from piolux_host import emulation
 from piolux_host.config import installation
+from piolux_host.config.boards import all_boards
 from piolux_host.simulation import probe
 
 
@@ -11,14 +13,30 @@ def output(name, chip, pin, **keys):
     return {"name": name, "chip": chip, "pin": pin, **keys}
 
 
+def distinct(values):
+    """Each run of equal values once."""
+    return [value for index, value in enumerate(values) if not index or value != values[index - 1]]
+
+
+def skip_without_image(board, engine="micropython"):
+    if engine == "micropython" and not emulation.image_of(all_boards()[board]):
+        pytest.skip(emulation.no_image(all_boards()[board]))
+
+
 class Rig:
     """`config` is the parsed TOML. Gamma is 1 unless it says otherwise, so values arrive bit for bit."""
 
-    def __init__(self, config, engine="cpython", files=None):
+    def __init__(self, config, engine="cpython", files=None, lan=None, attach=None):
         self.installation = installation.check({"gamma": 1.0, **config})
         self.specs = {spec.name: spec for spec in self.installation.config.outputs}
-        self.board = emulation.start(self.installation, engine, files or {})
+        self.board = emulation.start(self.installation, engine, files or {}, lan, attach)
         self.wires = self.board.wires
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *exception):
+        self.board.close()
 
     def ok(self, *lines):
         """Run commands that must succeed; returns the last reply without its `ok`."""

@@ -4,8 +4,6 @@ from datetime import datetime, timedelta
 
 from piolux.config.fields import Table
 from piolux.config.schedule import check
-from piolux_host import emulation
-from piolux_host.config import installation
 from piolux_host.schedule import week, zones
 from piolux_host.schedule.prepare import prepared
 from rig import Rig, output
@@ -62,17 +60,8 @@ class ScheduledRig(Rig):
     """A strip with a schedule. `attach(board)` is called at each power-on."""
 
     def __init__(self, engine, entries, clock, attach=None, **keys):
-        config = {"gamma": 1.0, "output": [STRIP], "startup": "fill all 1 1 1", "schedule": entries, "clock": clock}
-        self.installation = installation.check(config | keys)
-        self.specs = {spec.name: spec for spec in self.installation.config.outputs}
-        self.board = emulation.start(self.installation, engine, attach=attach)
-        self.wires = self.board.wires
-
-    def __enter__(self):
-        return self
-
-    def __exit__(self, *exception):
-        self.board.close()
+        config = {"output": [STRIP], "startup": "fill all 1 1 1", "schedule": entries, "clock": clock}
+        super().__init__(config | keys, engine, attach=attach)
 
     def colour(self):
         return tuple(self.lit("strip")[0])

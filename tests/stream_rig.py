@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from piolux_host.senders.usb import enttec_message
+from rig import distinct
 
 SILENCE_MS = 215
 # What OLA 0.10.9 sends to a new port: maker, device, serial number, and parameters twice.
@@ -25,8 +26,7 @@ def counts(rig):
 
 def shown(rig, name="a"):
     """The frames on an 8-bit output since `wires.clear()`, with repeats left out."""
-    frames = [frame.astype("u1").tobytes() for frame in rig.frames(name)]
-    return [frame for at, frame in enumerate(frames) if not at or frame != frames[at - 1]]
+    return distinct([frame.astype("u1").tobytes() for frame in rig.frames(name)])
 
 
 def ask(board, message):

@@ -19,10 +19,9 @@ CONFIG = {
 
 @pytest.fixture(scope="module")
 def lit_rig():
-    rig = Rig(CONFIG)
-    rig.ok("fill all 7")
-    yield rig
-    rig.board.close()
+    with Rig(CONFIG) as rig:
+        rig.ok("fill all 7")
+        yield rig
 
 
 @pytest.mark.parametrize(

@@ -249,7 +249,7 @@ def test_commissioning_commands_are_not_levels(boot):
     assert (history(rig, "a"), counts(rig)) == ([DARK], {"commands": 2})
 
 
-def test_an_absent_cpu_is_an_overrun(boot):
+def test_a_cpu_that_is_busy_for_too_long_counts_an_overrun(boot):
     rig = boot(config())
     rig.board.execute("import time")
     rig.wires.drive(PIN, waves.dmx([[0x55] * 4096, [5] * 4096], baud=750_000))

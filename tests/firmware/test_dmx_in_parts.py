@@ -7,9 +7,7 @@ from hypothesis import strategies as st
 from pioemu import ShiftRegister, State, emulate
 
 from dmx_rig import PIN, play
-from piolux_host import resources
-from piolux_host.emulation.chip import Chip
-from piolux_host.emulation.ram import Ram, thumb_code
+from kernel_rig import load
 from piolux_host.trace import Trace
 from rig import output
 
@@ -17,9 +15,8 @@ TICK_NS, SAMPLE_NS = 48, 192
 
 
 @pytest.fixture(scope="module")
-def machine():
-    ram = Ram(Chip())
-    return ram, {name: ram.function(code) for name, code in thumb_code(resources.PACKAGE / "kernels/pulses.py").items()}
+def cpu():
+    return load("pulses")
 
 
 def bits_in(length, scale):
@@ -46,29 +43,27 @@ def read_slots(pairs, scale):
 
 
 @given(seed=st.integers(0, 1 << 32), nine=st.integers(59, 197), first=st.integers(0, 9), size=st.integers(0, 40))
-def test_read_slots(machine, seed, nine, first, size):
-    ram, kernels = machine
+def test_read_slots(cpu, seed, nine, first, size):
     random = np.random.default_rng(seed)
     lengths = np.rint(random.geometric(0.5, (150, 2)) * nine / 9 + random.normal(0, 1, (150, 2)))
     pairs = np.where((lengths > 254) | (random.random((150, 2)) < [0.004, 0.1]), 255, 254 - lengths).astype(int)
     pairs[random.random((150, 2)) < 0.005] = 253
     scale = (9 << 16) // nine
-    ring, target = ram.array("H", pairs[:, 0] << 8 | pairs[:, 1]), ram.array("B", [0] * (size + 1))
-    args = ram.array("i", [0, 0, scale, 0, 0, -first, size, ram.address(target), 0] + [0] * 256)
+    ring, target = cpu.array("H", pairs[:, 0] << 8 | pairs[:, 1]), cpu.array("B", [0] * (size + 1))
+    args = cpu.array("i", [0, 0, scale, 0, 0, -first, size, cpu.address(target), 0] + [0] * 256)
     for end in sorted(random.integers(0, 150, 3).tolist()) + [150]:
         args[1] = end
-        kernels["read_slots"](ring, args)
+        cpu.read_slots(ring, args)
     at, slots, fault, seen = read_slots(pairs.tolist(), scale)
     assert (args[0], args[5], args[8], list(args[9:])) == (at, len(slots) - first, fault, seen)
     assert bytes(target) == bytes(slots[first : first + size]).ljust(size + 1, b"\0")
 
 
 @given(seed=st.integers(0, 1 << 32), samples=st.integers(59, 197), bits=st.integers(3, 9))
-def test_misfit(machine, seed, samples, bits):
-    ram, kernels = machine
+def test_misfit(cpu, seed, samples, bits):
     seen, scale = np.random.default_rng(seed).integers(0, 200, 256).tolist(), (bits << 16) // samples
     expected = sum(seen[254 - n] * abs(bits_in(n, scale) * samples - n * bits) for n in range(1, 255))
-    assert kernels["misfit"](ram.array("i", [0] * 9 + seen), samples, bits, scale) == expected
+    assert cpu.misfit(cpu.array("i", [0] * 9 + seen), samples, bits, scale) == expected
 
 
 def on_pioemu(program, trace):

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import effect_definitions as definitions
-from effect_rig import effect, film, matrices, picture, stop_time
+from effect_rig import dark_at_time_zero, effect, film, matrices, picture
 from piolux.effects import EFFECTS, TEXT
 from rig import Rig
 
@@ -41,16 +41,13 @@ SITE = matrices(strip=(45, 1), wall=(9, 6))
 
 @pytest.fixture(scope="module")
 def shared():
-    rig = Rig(SITE, files=FILES)
-    yield rig
-    rig.board.close()
+    with Rig(SITE, files=FILES) as rig:
+        yield rig
 
 
 @pytest.fixture
 def rig(shared):
-    shared.ok("fill all black")
-    stop_time(shared, 0)
-    return shared
+    return dark_at_time_zero(shared)
 
 
 def strip(rig, words):
@@ -96,6 +93,7 @@ def test_more_intensity_gives_more_light(rig, name):
 
 def test_help_for_every_effect(rig):
     assert all(len(guide(rig).summary(name)) > 5 for name in [*EFFECTS, TEXT, "places"])
+    # No built-in effect falls back to the summary for a user's own.
     assert [name for name in EFFECTS if "own" in guide(rig).summary(name).split()] == []
     assert "intensity=50: percent; more gives higher flames" in rig.ok("help Fire")
     assert "speed" not in rig.ok("help gradient") and "Your own" in rig.ok("help places")
@@ -110,7 +108,7 @@ def test_a_gradient_runs_from_the_first_colour_to_the_last(rig, count):
     assert count < 3 or lit[22] == pytest.approx(GREEN, abs=1)
 
 
-def test_other_sweeps_reach_the_last_colour(rig):
+def test_palettes_fire_and_comet_reach_the_last_colour_too(rig):
     assert strip(rig, "gradient palette=rainbow")[-1] == [255, 0, 255]
     assert strip(rig, "gradient")[-1] == [0xFF, 0xB0, 0x20]  # Where `sunset` turns back.
     assert strip(rig, "gradient size=11 color=red,green,blue")[11] == pytest.approx(BLUE, abs=2)
@@ -130,7 +128,7 @@ def test_effects_that_run_together_keep_their_colours(rig):
     assert (picture(rig, "wall") == RED).all() and (picture(rig, "strip") == BLUE).all()
 
 
-def test_a_sweep_does_not_share_the_table_of_a_ring(rig):
+def test_a_gradient_ends_on_its_last_colour_beside_a_rainbow_of_the_same_colours(rig):
     rig.ok("effect wall rainbow color=red,green,blue")
     assert strip(rig, "gradient color=red,green,blue")[-1] == BLUE
 

@@ -66,6 +66,7 @@ def blinks(rig):
 
 @pytest.fixture(params=["1.28", "1.25"])
 def version(request, image, monkeypatch):
+    """Runs a test on the present MicroPython image and on the oldest that piolux supports."""
     if request.param == "1.25":
         oldest = os.environ.get("PIOLUX_OLDEST_MICROPYTHON") or next(
             cache_folder().glob("RPI_PICO-*-v1.25.0.uf2"), None
@@ -95,7 +96,8 @@ def test_a_damaged_file_is_named_and_kept(boot, path, content, message):
     rig = boot({"output": [STRIP]}, files={path: content})
     assert re.search(f"fault: .*{re.escape(message)}", rig.ok("status")) and blinks(rig)
     rig.board.command("save")
-    assert content in rig.board.files().values() or "stand" in message
+    readable = message == "can stand here"  # Only its command is refused, so `save` may replace it.
+    assert content in rig.board.files().values() or readable
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
@@ -181,7 +183,7 @@ def test_a_power_on_state_that_hangs_is_no_boot_loop(boot, image):
     assert board.resets == 2 and rig.lit("a")[0] == [255, 0, 0] and "/state.scene" in board.files()
 
 
-def test_a_host_that_stops_reading_and_a_wrapping_clock_do_not_show(boot, image):
+def test_a_host_that_stops_reading_and_a_wrapping_clock_do_not_disturb_the_show(boot, image):
     rig = boot({"startup": "effect a cycle", "output": [STRIP | {"pixels": 60}]}, "micropython")
     board = rig.board
     for leave in (board.usb.set_reading, board.usb.set_plugged):

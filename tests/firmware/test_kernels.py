@@ -11,7 +11,6 @@ value = st.sampled_from([0, 1, 255, 256, 32767, 32768, 65534, 65535]) | st.integ
 word = st.integers(0, 2**32 - 1)
 values = st.lists(value, min_size=1, max_size=20)
 pixels = st.lists(st.tuples(value, value, value), min_size=1, max_size=8)
-places = st.sampled_from([0, 4, 20, 40]) | st.integers(0, 40)
 amounts = st.sampled_from([0, 32768]) | st.integers(0, 32768)
 
 

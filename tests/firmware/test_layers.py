@@ -49,7 +49,7 @@ def test_firmware_imports_run_down():
 def test_no_circle_of_imports_and_few_loose_modules(package):
     graph = imports(package)
     graph.pop("piolux", None)  # It only hands out the drivers.
-    graphlib.TopologicalSorter(graph).prepare()
+    graphlib.TopologicalSorter(graph).prepare()  # Raises CycleError.
     assert len(list(package.glob("*.py"))) <= 8
 
 
@@ -58,7 +58,7 @@ def test_no_circle_between_the_firmwares_folders():
     for module, used in imports(resources.PACKAGE).items():
         inner = {part(name) for name in used if name.startswith("piolux.")}
         folders.setdefault(part(module), set()).update(inner - {part(module)})
-    graphlib.TopologicalSorter(folders).prepare()
+    graphlib.TopologicalSorter(folders).prepare()  # Raises CycleError.
 
 
 def test_only_hw_touches_the_hardware():

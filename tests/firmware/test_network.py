@@ -19,7 +19,7 @@ from piolux_host.senders.network import (
     sacn_group,
     sacn_sync,
 )
-from rig import output
+from rig import distinct, output
 
 PROTOCOLS = ("sacn", "artnet", "ddp")
 OTHER_CID = bytes(range(15)) + b"\xff"
@@ -52,8 +52,7 @@ def distinct_frames(rig, name="a"):
     """What the output has shown since `wires.clear()`, without repeats."""
     rig.board.run(15)
     rig.settle()
-    frames = [bytes(frame.ravel().tolist()) for frame in rig.frames(name)]
-    return [frame for before, frame in zip([None, *frames], frames, strict=False) if frame != before]
+    return distinct([bytes(frame.ravel().tolist()) for frame in rig.frames(name)])
 
 
 @pytest.mark.parametrize("size", [510, 512])

@@ -7,7 +7,7 @@ import pytest
 from piolux.chips.spec import ConfigError
 from piolux_host.config import installation
 from piolux_host.config.boards import all_boards
-from rig import output
+from rig import output, skip_without_image
 
 STRIP = output("a", "ws2812b", 2, pixels=8)
 BUS = output("bus", "dmx512", 4, channels=4)
@@ -38,8 +38,7 @@ def test_a_board_refuses_a_micropython_that_is_too_old_for_its_chip(boot):
 
 
 def test_a_fault_on_a_pico_w_leaves_the_radio_off_and_the_show_running(boot):
-    if not all_boards()["pico_w"].local_image():
-        pytest.skip("the Pico W's image is not in the image cache")
+    skip_without_image("pico_w")
     radio_power = 23
     config = {"board": "pico_w", "watchdog_ms": 500, "output": [STRIP], "startup": ["effect a cycle", "play gone"]}
     rig = boot(config, "micropython")

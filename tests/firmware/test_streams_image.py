@@ -134,7 +134,7 @@ def test_mpremote_breaks_in_after_a_cut_frame(rig):
 
 
 @pytest.mark.long
-def test_a_trickle_outlasts_the_watchdog(boot, image):
+def test_a_frame_that_trickles_in_does_not_trip_the_watchdog(boot, image):
     rig = boot({"watchdog_ms": 500, "output": CONFIG["output"][:1]}, "micropython")
     send(rig, *(bytes([byte]) for byte in enttec(b"\x03\n\r\x03\xe7~")), pause_ms=150)
     assert (shown(rig)[-1][:6], rig.board.resets, counts(rig)) == (b"\x03\n\r\x03\xe7~", 0, (1, 0, ""))

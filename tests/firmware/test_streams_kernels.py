@@ -8,9 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fseq_files import decode_page
-from piolux_host import resources
-from piolux_host.emulation.chip import Chip
-from piolux_host.emulation.ram import Ram, thumb_code
+from kernel_rig import load
 from stream_rig import payload
 
 GUARD = b"\xee" * 8
@@ -18,12 +16,8 @@ index = st.integers(0, 511)
 
 
 @pytest.fixture(scope="module")
-def ram():
-    return Ram(Chip())
-
-
-def kernel(ram, module, name):
-    return ram.function(thumb_code(resources.PACKAGE / "kernels" / f"{module}.py")[name])
+def cpu():
+    return load("checksum", "delta", "landing", "ring", "search")
 
 
 operation = st.one_of(
@@ -37,14 +31,14 @@ operation = st.one_of(
 
 @settings(max_examples=400)
 @given(st.lists(operation, max_size=8).map(b"".join), st.integers(0, 2), st.integers(5, 60), st.integers(0, 5))
-def test_decode(ram, page, cut, channels, channel):
+def test_decode(cpu, page, cut, channels, channel):
     page = page[: max(0, len(page) - cut)]
     expected = bytearray(range(channels))
-    source, frame = ram.array("B", page + b"\1"), ram.array("B", GUARD + expected + GUARD)
-    first, start = ram.address(source), ram.address(frame) + len(GUARD)
-    args = ram.array("i", (first, first + len(page), start + channel, start, start + channels))
+    source, frame = cpu.array("B", page + b"\1"), cpu.array("B", GUARD + expected + GUARD)
+    first, start = cpu.address(source), cpu.address(frame) + len(GUARD)
+    args = cpu.array("i", (first, first + len(page), start + channel, start, start + channels))
     result, at, channel = decode_page(page, 0, expected, channel)
-    assert ["frame", "page", "corrupt"][kernel(ram, "delta", "decode")(args)] == result
+    assert ["frame", "page", "corrupt"][cpu.decode(args)] == result
     assert bytes(frame) == GUARD + expected + GUARD
     assert result == "corrupt" or (args[0] - first, args[2] - start) == (at, channel)
 
@@ -55,71 +49,70 @@ def test_decode(ram, page, cut, channels, channel):
     st.text("ab", min_size=1, max_size=6).map(str.encode),
     st.sampled_from([b"a", b"c"]),
 )
-def test_find(ram, data, wanted, beyond):
+def test_find(cpu, data, wanted, beyond):
     expected = next(at for at in range(len(data) + 1) if wanted.startswith(data[at : at + len(wanted)]))
-    find = kernel(ram, "search", "find")
-    assert find(ram.array("B", data + beyond * 4), len(data), ram.array("B", wanted), len(wanted)) == expected
+    assert cpu.find(cpu.array("B", data + beyond * 4), len(data), cpu.array("B", wanted), len(wanted)) == expected
 
 
-def ring_at(ram, get, put, size=512):
+def ring_at(cpu, get, put, size=512):
     """Some zeros, a ring, and its bytes, which count up from 0."""
-    memory = ram.array("B", bytes(32) + bytes(range(256)) * 2)
-    struct.pack_into("<IHHH", memory, 16, ram.address(memory) + 32, size, get, put)
-    return memory, ram.address(memory) + 16
+    memory = cpu.array("B", bytes(32) + bytes(range(256)) * 2)
+    struct.pack_into("<IHHH", memory, 16, cpu.address(memory) + 32, size, get, put)
+    return memory, cpu.address(memory) + 16
 
 
 @given(index, index, st.integers(0, 600), st.integers(0, 5), st.integers(-5, 511))
-def test_peek_and_advance(ram, get, put, most, offset, count):
-    memory, ring = ring_at(ram, get, put)
+def test_peek_and_advance(cpu, get, put, most, offset, count):
+    memory, ring = ring_at(cpu, get, put)
     waiting = bytes((get + at) & 255 for at in range((put - get) % 512))[:most]
-    target = ram.array("B", b"\xee" * 620)
-    assert kernel(ram, "ring", "peek")(ring, target, offset, most) == len(waiting)
+    target = cpu.array("B", b"\xee" * 620)
+    assert cpu.peek(ring, target, offset, most) == len(waiting)
     assert bytes(target) == (b"\xee" * offset + waiting).ljust(620, b"\xee")
-    assert kernel(ram, "ring", "advance")(ring, count) == (put - get - count) % 512
+    assert cpu.advance(ring, count) == (put - get - count) % 512
     assert struct.unpack_from("<HH", memory, 22) == ((get + count) % 512, put)
 
 
 @settings(max_examples=100)
 @given(st.integers(0, 600), st.integers(0, 600), st.sampled_from([512, 512, 256]), st.booleans(), st.booleans())
-def test_locate(ram, get, put, size, same_byte, bytes_in_range):
-    memory, ring = ring_at(ram, get, put, size)
-    start = ram.address(memory)
-    found = kernel(ram, "ring", "locate")(start, start + (544 if bytes_in_range else 32), (get - same_byte) & 255)
+def test_locate(cpu, get, put, size, same_byte, bytes_in_range):
+    memory, ring = ring_at(cpu, get, put, size)
+    start = cpu.address(memory)
+    found = cpu.locate(start, start + (544 if bytes_in_range else 32), (get - same_byte) & 255)
     assert found == (ring if max(get, put) < size == 512 and same_byte and bytes_in_range else 0)
 
 
 @given(st.sampled_from([16, 4096]), st.data())
-def test_append_and_peek_on_other_sizes(ram, size, draw):
+def test_append_and_peek_on_other_sizes(cpu, size, draw):
     get, put, count = (draw.draw(st.integers(0, size - 1)) for _ in range(3))
-    memory = ram.array("B", bytes(16) + b"\xee" * (size + 8))
-    ring, source = ram.address(memory), ram.array("B", payload(size + 3))
+    memory = cpu.array("B", bytes(16) + b"\xee" * (size + 8))
+    ring, source = cpu.address(memory), cpu.array("B", payload(size + 3))
     struct.pack_into("<IHHH", memory, 0, ring + 16, size, get, put)
     before = (put - get) % size
     fitting = min(count, size - 1 - before)
-    assert kernel(ram, "landing", "append")(ring, source, 3, count) == fitting
-    target = ram.array("B", bytes(size))
-    assert kernel(ram, "ring", "peek")(ring, target, 0, size) == before + fitting
+    assert cpu.append(ring, source, 3, count) == fitting
+    target = cpu.array("B", bytes(size))
+    assert cpu.peek(ring, target, 0, size) == before + fitting
     assert bytes(target[: before + fitting]) == b"\xee" * before + bytes(source[3 : 3 + fitting])
     assert bytes(memory[-8:]) == GUARD
-    assert kernel(ram, "ring", "advance")(ring, before) == fitting
+    assert cpu.advance(ring, before) == fitting
 
 
 @given(st.lists(st.sampled_from([-1, 0, 63, 64, 9999]), min_size=1, max_size=4))
-def test_only_pointer(ram, offsets):
-    buffer = ram.array("B", bytes(64))
-    words = ram.array("I", [ram.address(buffer) + offset for offset in [*offsets, 0]])
-    start = ram.address(words)
+def test_only_pointer(cpu, offsets):
+    buffer = cpu.array("B", bytes(64))
+    words = cpu.array("I", [cpu.address(buffer) + offset for offset in [*offsets, 0]])
+    start = cpu.address(words)
     inside = [start + 4 * at for at, offset in enumerate(offsets) if 0 <= offset < 64]
-    found = kernel(ram, "landing", "only_pointer")(start, start + 4 * len(offsets), buffer, 64)
+    found = cpu.only_pointer(start, start + 4 * len(offsets), buffer, 64)
     assert found == (inside[0] if len(inside) == 1 else 0)
 
 
 @pytest.mark.parametrize("data", [b"\xff" * 30_000, payload(9000), bytes(3)], ids=len)
 @pytest.mark.parametrize("step", [77, 4096])
-def test_add_up(ram, data, step):
-    sums, source, add_up = ram.array("i", [0] * 4), ram.array("B", data), kernel(ram, "checksum", "add_up")
+def test_add_up(cpu, data, step):
+    sums, source = cpu.array("i", [0] * 4), cpu.array("B", data)
     for at in range(0, len(data), step):
-        add_up(source, at, min(step, len(data) - at), sums)
+        cpu.add_up(source, at, min(step, len(data) - at), sums)
     running = list(itertools.accumulate(data))
     expected = [running[-1], sum(running), sum(value ^ at % 256 for at, value in enumerate(data))]
     assert [value % 255 for value in sums[:3]] == [value % 255 for value in expected] and sums[3] == len(data)

@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 
-from effect_rig import effect, film, matrices, picture, stop_time
+from effect_rig import dark_at_time_zero, effect, film, matrices, picture
 from rig import Rig, output
 
 SITE = matrices(sign=(24, 8), low=(24, 5), tall=(22, 16), strip=(8, 1))
@@ -25,16 +25,13 @@ HI = """
 
 @pytest.fixture(scope="module")
 def shared():
-    rig = Rig(SITE)
-    yield rig
-    rig.board.close()
+    with Rig(SITE) as rig:
+        yield rig
 
 
 @pytest.fixture
 def rig(shared):
-    shared.ok("fill all black")
-    stop_time(shared, 0)
-    return shared
+    return dark_at_time_zero(shared)
 
 
 def dots(art):

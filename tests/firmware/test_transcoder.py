@@ -7,14 +7,14 @@ import numpy as np
 import pytest
 
 import waves
-from dmx_rig import PIN, counts, distinct, idle, noise, packets, play
+from dmx_rig import PIN, counts, idle, noise, packets, play
 from piolux_host import emulation
 from piolux_host.config import installation
 from piolux_host.errors import UserError
 from piolux_host.models import decode, sm17500p
 from piolux_host.models.fixture import Settings
 from piolux_host.trace import Trace
-from rig import output
+from rig import distinct, output
 
 OUT = 2
 STORED = "/transcoder.json"
@@ -30,7 +30,7 @@ def config(protocol="rz", out_baud=250_000, **settings):
         "brightness": 30,
         "dither": True,
         "max_ma": 10,
-        "output": [{"name": "dao", "pin": OUT, **chip}],
+        "output": [{"name": "string", "pin": OUT, **chip}],
         "dmx_in": {"pin": PIN, "mode": "sm17500p", **settings},
     }
 
@@ -209,7 +209,7 @@ def test_the_first_format_still_opens(boot):
 def test_a_protocol_that_does_not_fit_is_refused(boot):
     others = [output("a", "sm16726", 4, clock=5, pixels=1), output("c", "ws2811", 14, pixels=1)]
     others += [output("b", "sm16227", 6, clock=7, latch=8, oe=9, channels=16), output("d", "sm16714p", 16, pixels=1)]
-    raw = config(outputs=["dao"], power_on=[4, 5, 6])
+    raw = config(outputs=["string"], power_on=[4, 5, 6])
     rig = boot(raw | {"output": raw["output"] + others, "max_ma": 1000})
     assert "cannot change" in rig.error("commission dmx_in parameters protocol=dmx confirm")
     rig.wires.clear()
@@ -221,7 +221,7 @@ def test_a_protocol_that_does_not_fit_is_refused(boot):
     ("chip", "gain"), [("sm16813", [1, 2, 3]), ("sm16803p", [1, 2, 3]), ("sm16804p", [1, 2, 3, 4])]
 )
 def test_the_chip_of_the_output_gets_its_own_gain(boot, chip, gain):
-    rig = boot(config() | {"output": [output("dao", chip, OUT, pixels=8, gain=gain)]})
+    rig = boot(config() | {"output": [output("string", chip, OUT, pixels=8, gain=gain)]})
     rig.settle()
     report = decode(chip, {"data": rig.wires.trace(OUT)}, transcoded=True, gain=gain)
     assert report.violations == [] and list(report.shown[-1].gain) == gain

@@ -7,10 +7,9 @@ import numpy as np
 import pytest
 
 from network_rig import network_config
-from piolux_host import emulation
 from piolux_host.config import installation
-from piolux_host.config.boards import all_boards
 from piolux_host.emulation.ds3231 import Ds3231
+from rig import skip_without_image
 from schedule_rig import DS3231, STRIP, ScheduledRig, clock, entry
 
 DARK, POWER_ON, RED = (0, 0, 0), (1, 1, 1), (200, 0, 0)
@@ -39,8 +38,7 @@ class TimeServer:
 
 
 def start(engine, attach, board="w5500_evb_pico", **keys):
-    if engine == "micropython" and not emulation.image_of(all_boards()[board]):
-        pytest.skip(emulation.no_image(all_boards()[board]))
+    skip_without_image(board, engine)
     rig = ScheduledRig(engine, FACADE, clock(**keys), attach, **network_config(board, [STRIP]))
     rig.board.lan.address(rig.board)
     rig.board.run(700)
@@ -55,7 +53,7 @@ def test_the_time_comes_from_ntp(engine, board):
         assert "faults: none" in rig.ok("status")
 
 
-def test_it_is_renewed_every_hour():
+def test_the_time_is_asked_for_again_every_hour():
     """Not on the image, whose network timer would make up for each of its ticks in the skipped hour."""
     server = TimeServer()
     with start("cpython", server.attach) as rig:
@@ -136,7 +134,7 @@ def test_ntp_sets_the_ds3231_which_stands_in_while_the_network_is_down():
 
 
 @pytest.mark.parametrize("ntp", ["ntp://pool.ntp.org", "a..b", "1.2.3", "1.2.3.256", "", 5])
-def test_a_server_that_cannot_be_is_refused(ntp):
+def test_a_malformed_server_name_is_refused(ntp):
     config = network_config("pico_w", [STRIP]) | {"schedule": FACADE, "clock": clock(ntp=ntp)}
     with pytest.raises(ValueError, match="ntp must be a server's name or IPv4 address"):
         installation.check(config)
