@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from piolux.show.show import Show
 
 _HANGS_TO_STAY_DARK = 2
+_WIRED_START_MS = 2000  # About four times what it takes.
 
 
 def assemble(engine: "Engine", commands: "Commands", console: "Console", outline: "Outline") -> None:
@@ -76,7 +77,7 @@ class _Assembly:
         rooms = self._rooms()
         link = None
         if config.network:  # Before the outputs, so that the radio gets its state machine.
-            link = load("piolux.inputs.network.link", "open_link")(config.network, engine.report)
+            link = self._link()
             engine.tasks.append(link)
             led.light = led.light or link.led
         self._outputs(rooms["frames"].buffer if "frames" in rooms else None)
@@ -105,6 +106,16 @@ class _Assembly:
             open_server = load("piolux.control.web.server", "open_server")
             engine.tasks.append(open_server(config.web, link, director, engine))
         return director
+
+    def _link(self) -> "Any":
+        """The W5500's driver waits for its chip without a limit, so the watchdog runs while that starts."""
+        engine, spec = self._engine, self._config.network
+        open_link = load("piolux.inputs.network.link", "open_link")
+        engine.watchdog.start(_WIRED_START_MS if engine.watchdog_ms and not spec.ssid else 0)
+        try:
+            return open_link(spec, engine.report)
+        finally:
+            engine.watchdog.stop()
 
     def _rooms(self) -> "dict[str, Room]":
         from piolux.hw.memory import set_aside

@@ -206,3 +206,19 @@ def test_a_packet_that_comes_during_a_send_does_not_hang_the_w5500(network):
         rig.board.wait_for_console()
         assert receives(rig, "sacn", seed=1)
         assert any(getattr(packet, "protocol", None) == packets.IGMP for packet in asked)
+
+
+@pytest.mark.long
+def test_the_watchdog_ends_a_start_in_which_the_w5500_never_reports_a_send():
+    with NetworkRig(network_config("w5500_evb_pico", STRIPS), "micropython") as rig:
+        board, chip, lost = rig.board, rig.port.adapter, []
+        board.execute("app.engine.deinit()")
+        rig.port.transmit = lambda frame: (lost.append(frame), chip._reset())  # As in a dip of its supply.
+        board.send(b"\x02\x04")
+        board.run_until(lambda: lost, 3000)
+        del rig.port.transmit
+        board.run_until(lambda: board.resets, 2500)
+        board.received.clear()
+        rig.port.address = ""
+        board.wait_for_console()
+        assert "restarted by the watchdog" in rig.ok("status") and receives(rig, "sacn", seed=1)
