@@ -42,14 +42,15 @@ class Installation:
         return json.dumps({"version": VERSION, **raw}, separators=(",", ":"), ensure_ascii=False).encode()
 
     def offline(self) -> "Installation":
-        """The same show without a network, on a board that can be emulated.
+        """The same show without a network or a clock chip, on a board that can be emulated.
 
         Any other board is replaced by a Pico. That raises ConfigError if the config is too much for one.
         """
         raw = _without(self.raw, "network", "web")
         if self.board.facts["emulation"] == "none":
             raw = _without(raw, "board")
-        return check({key: _without(value, "ntp") if key.lower() == "clock" else value for key, value in raw.items()})
+        clocks = {key: _without(table, "ntp", "ds3231") for key, table in raw.items() if key.lower() == "clock"}
+        return check(raw | clocks)
 
 
 def _without(table: dict[str, Any], *keys: str) -> dict[str, Any]:

@@ -6,12 +6,10 @@ The validator sees `startup` and presets as text; only the firmware's console kn
 import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any
 
 from piolux import storage, text
 from piolux.chips.spec import ConfigError
 from piolux_host.config.installation import Installation
-from piolux_host.config.installation import check as check_config
 from piolux_host.emulation.board import Board
 from piolux_host.errors import UserError
 from piolux_host.reports import progress
@@ -64,8 +62,9 @@ def _rehearse(installation: Installation, files: Mapping[str, bytes], commands: 
     config = installation.config
     if not (config.startup or config.presets or config.playlists or config.schedule or files or commands):
         return []
-    emulated = _emulated(installation)
-    if emulated is None:
+    try:
+        emulated = installation.offline()
+    except ConfigError:
         print("note: this needs more than the emulated Pico has, so its commands are not checked", file=sys.stderr)
         return []
     with progress.step("checking the commands"), session.quick_board(emulated, portable(files)) as board:
@@ -81,22 +80,6 @@ def portable(files: Mapping[str, bytes]) -> dict[str, bytes]:
     """The files for the `cpython` engine. An effect with viper, assembly or a module that it lacks is left blank."""
     native = [path for path, content in files.items() if path.endswith(".py") and _ONLY_ON_A_BOARD.search(content)]
     return {**files, **dict.fromkeys(native, b"def draw(row, fx): pass")}
-
-
-def _emulated(installation: Installation) -> Installation | None:
-    """The installation on a board that is emulated, without what commands do not depend on: network and clock chip."""
-    dropped = {"network", "web"} | ({"board"} if installation.board.facts["emulation"] == "none" else set())
-    raw = _without(installation.raw, dropped)
-    if "clock" in raw:
-        raw["clock"] = _without(raw["clock"], {"ntp", "ds3231"})
-    try:
-        return check_config(raw)
-    except ConfigError:
-        return None
-
-
-def _without(table: dict[str, Any], keys: set[str]) -> dict[str, Any]:
-    return {key.lower(): value for key, value in table.items() if key.lower() not in keys}
 
 
 def _mistakes(board: Board, installation: Installation, files: Mapping[str, bytes]) -> Iterator[str]:
