@@ -16,7 +16,7 @@ from piolux.effects import EFFECTS
 from piolux_host.config import installation
 from piolux_host.emulation.ram import Ram
 from piolux_host.senders.usb import tpm2
-from rig import output
+from rig import output, skip_without_image
 
 PINS = [*range(23), 26]
 
@@ -144,8 +144,7 @@ def test_matrices_count_once_where_they_overlap_and_each_where_they_do_not():
 def test_the_heap_in_a_board_file_is_that_of_its_image(boot, board):
     config = strips("ws2812b", 1)(1) | {"board": board}
     site = installation.check(config)
-    if not site.board.local_image():
-        pytest.skip(f"the image of the {site.board.title} is not in the image cache")
+    skip_without_image(board)
     printed = boot(config, "micropython").board.execute("import gc; print(gc.mem_free() + gc.mem_alloc())")
     assert int(printed) == site.board.facts["heap_bytes"]
 
@@ -315,8 +314,7 @@ LIMITS = {
 def test_everything_works_together_at_the_limit(boot, image, shape, limit, board):
     config = released_limit(shape, board) if limit == "released" else largest(shape, LIMITS[limit], board=board)
     site = installation.check(config)
-    if not site.board.local_image():
-        pytest.skip(f"the image of the {site.board.title} is not in the image cache")
+    skip_without_image(board)
     width = site.config.input_bytes([]) if limit == "all features" else 300
     budget = budget_of(config, [width])
     rig = boot(
@@ -333,8 +331,7 @@ def test_everything_works_together_at_the_limit(boot, image, shape, limit, board
 def test_a_full_heap_outlasts_reloads_among_separate_effects(boot, image, board, seed):
     """In these orders, pixel data looks like addresses of the old show, and garbage reaches the top of the heap."""
     config = largest("8 RGBW strips", LIMITS["most pixels"], board=board) | {"stream": {"timeout": 0.05}}
-    if not installation.check(config).board.local_image():
-        pytest.skip(f"the image for {board} is not in the image cache")
+    skip_without_image(board)
     rig = boot(config, "micropython", stored(x=encode([[7] * 300])))
     use_everything(rig, budget_of(config, [300]), 14, seed)
 
@@ -364,7 +361,6 @@ def test_16_x_500_stays_whole_through_a_long_mix_of_everything(boot, image):
 def test_a_pico_w_has_room_for_16_universes_the_web_page_and_cross_fades(boot):
     network = {"board": "pico_w", "network": {"ssid": "porch", "password": "12345678"}, "web": {}}
     config = strips("ws2812b", 8)(340) | network
-    if not installation.check(config).board.local_image():
-        pytest.skip("the Pico W's image is not in the image cache")
+    skip_without_image("pico_w")
     assert budget_of(config).fades
     use_everything(boot(config, "micropython"), budget_of(config), 10)

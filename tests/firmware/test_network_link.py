@@ -122,4 +122,7 @@ for _ in range(900): time.sleep_ms(1)
 """
         rig.board.execute(echo)
         assert connection.received == data and connection.finished and not connection.was_reset
-        assert packets.checksum(bytes.fromhex("450000730000400040110000c0a80001c0a800c7")).hex() == "b861"
+
+
+def test_the_lan_computes_the_checksum_of_a_known_header():
+    assert packets.checksum(bytes.fromhex("450000730000400040110000c0a80001c0a800c7")).hex() == "b861"

@@ -131,7 +131,8 @@ def test_a_long_strip_leaves_its_short_neighbours_when_ram_is_short():
 
 
 def test_every_example_is_valid():
-    assert all(installation.load(path).plan.banks for path in resources.EXAMPLES.glob("*.toml"))
+    examples = list(resources.EXAMPLES.glob("*.toml"))
+    assert examples and all(installation.load(path).plan.banks for path in examples)
 
 
 junk = st.recursive(
