@@ -57,9 +57,13 @@ def quantity(word: str, unit: str = "") -> "float | None":
     sizes = _TIMES if unit in _TIMES else _CURRENTS if unit in _CURRENTS else {unit: 1}
     if given not in sizes or decimal(digits) is None:
         return None
-    # In integers, because the board's floats have only 24 bits.
+    return converted(digits, sizes[given], sizes[unit])
+
+
+def converted(digits: str, given_unit: int, wanted_unit: int) -> float:
+    """A decimal number in another unit; an int if it is whole. It uses integers, as the board's floats have 24 bits."""
     whole, _, fraction = digits.partition(".")
-    value, divisor = int(whole + fraction, 10) * sizes[given], 10 ** len(fraction) * sizes[unit]
+    value, divisor = int(whole + fraction, 10) * given_unit, 10 ** len(fraction) * wanted_unit
     return value / divisor if value % divisor else value // divisor
 
 

@@ -20,29 +20,41 @@ if TYPE_CHECKING:
 
 _INTERPRETER_IN_RAM = 12_288  # What MicroPython takes from the heap from 1.29 on, by its source.
 
-# Code, with every command and effect that stays once it has been used.
+# Code that stays in the heap. The core has every command and effect that stays once it has been used.
 _CORE = 73_000
 _FADE_CODE, _STREAM_CODE, _PLAYER_CODE, _ROUTE_CODE, _MAP_CODE = 1500, 8300, 4000, 2000, 2000
-_LINK, _NETWORK_INPUT, _ARTNET, _WEB, _SCHEDULE, _SECOND_PORT = 5000, 9000, 2300, 22_000, 4500, 11_000
+
+# Optional parts: their code, and the objects whose size no config changes.
+_LINK, _NETWORK_INPUT, _ARTNET, _WEB = 5000, 9000, 2300, 22_000
 _DMX_INPUT, _TRANSCODER = 10_000, 15_000
-_NAME_POOL = (
-    3900  # MicroPython takes this when it passes 620 names, as optional parts make it. The network's figures have it.
-)
+_SCHEDULE, _SECOND_PORT = 4500, 11_000
+# Any optional part takes MicroPython past 620 interned names, for which it makes a new pool. The network's figures
+# include that pool already.
+_NAME_POOL = 3900
+
 # Left free: for a command's words and reply, open files, palettes, and code that is loaded for a moment.
 _WORKING = 16_000
 _GAIN, _COMMISSIONING = 5000, 8000  # What these commands load beyond that.
 _ONE_PIECE = 10_000  # Of the working RAM, this much should stay whole at the top of the heap.
-_MOST_GAPS = 8000  # Once buffers fill over half of the heap, more of the rest lies in gaps too small to use.
+_MOST_GAPS = 8000  # In a heap that is over half full, up to this much is lost in gaps too small to use.
 
-# Objects.
-_OUTPUT, _SECTION, _SHADING, _OWN_LIMIT, _BANK, _GAMMA_TABLE = 550, 150, 40, 260, 1300, 2048
-_SEGMENT, _PART, _LAYER, _PIECE, _PLACED_PIECE, _ROUTE_STEP = 200, 40, 120, 56, 104, 36
+# Objects, each.
+_OUTPUT, _SECTION, _BANK = 550, 150, 1300
+_SHADING = 40  # The colour stage's args for one channel of a section.
+_OWN_LIMIT = 260  # An output's own power limit.
+_SEGMENT, _PART, _LAYER = 200, 40, 120
+_PIECE, _PLACED_PIECE = 56, 104  # What an effect draws at once. A placed one is reversed, or not RGB.
+_ROUTE_STEP = 36
 _EFFECT = 560  # With its row and palette.
 _ENTRY = 48  # A name, command or step, apart from its text.
-_SEQUENCE_PAGE, _UNIVERSE = 1024, 16
-_PALETTE_TABLE, _SECOND_PORT_RING, _LARGE = 1032, 8192, 1000
-_STREAM_SPARE = 4  # Senders round a frame up to whole pixels.
 
+# Buffers.
+_GAMMA_TABLE, _PALETTE_TABLE, _SEQUENCE_PAGE, _SECOND_PORT_RING = 2048, 1032, 1024, 8192
+_UNIVERSE = 16  # What the network input notes about each one's sender.
+_STREAM_SPARE = 4  # Senders round a frame up to whole pixels.
+_LARGE = 1000  # A buffer from this size up is taken before anything else.
+
+_IN_PLACE_NOTE = "to save RAM, a wide sequence starts over after live input, and ends when a command sets any pixel"
 _ADVICE = {
     "pixels": "use fewer pixels",
     "segments and matrices": "use fewer or smaller segments",
@@ -79,11 +91,9 @@ class Budget:
         ]
         self.needed = sum([size for _, size in self.parts])
         self._has_optional_parts = bool(config.network or config.dmx_in or config.schedule or config.stream_port)
-        self.available = (
-            self.heap - _CORE - _WORKING - (_NAME_POOL if self._has_optional_parts and not config.network else 0)
-        )
+        name_pool = _NAME_POOL if self._has_optional_parts and not config.network else 0
         self._gaps = min(_MOST_GAPS, max(0, self.needed - self.heap // 2) // 2)
-        self.available -= self._gaps
+        self.available = self.heap - _CORE - _WORKING - name_pool - self._gaps
         if self.needed > self.available:
             raise config.origin.error("", self._refusal(board["title"], version))
         # The widest sequence should have a buffer of its own, but not at the cost of cross-fades or streams.
@@ -127,11 +137,14 @@ class Budget:
         return True
 
     def _share_out(self, width: int, sequences: "Sequence[int]", pictures: "Sequence[int]") -> int:
-        """Grant features in the order in which a user would miss them. Returns a measure of what is missing."""
+        """Grant features in the order in which a user would miss them, with `width` channels for sequences.
+
+        Returns a penalty for what is missing. A sequence that cannot play weighs more than all else together.
+        """
         self.left = self.available - self.needed
         self.rooms: list[tuple[int, tuple[str, ...]]] = []
         self.notes: list[str] = []
-        # A show that was stored must play, even if that leaves less to spare.
+        # A stored sequence must play, so it may take part of the margin that other features leave alone.
         borrowed = self._gaps + _WORKING - _ONE_PIECE
         self.left += borrowed
         unplayable = self._grant_sequences(width, sequences, pictures)
@@ -187,7 +200,7 @@ class Budget:
             if plain and any([width < other <= channels for other in sequences]):
                 self.sequence_bytes = channels
                 self.rooms.append((channels, ("frames",)))  # It stands in for the frames that "pixels" counts.
-                self.notes.append("to save RAM, a wide sequence starts over after live input, and any command ends it")
+                self.notes.append(_IN_PLACE_NOTE)
         missing = [other for other in sequences if other > self.sequence_bytes]
         missing += [other for other in pictures if other > self.picture_bytes]
         if missing:
@@ -195,7 +208,10 @@ class Budget:
         return len(missing)
 
     def _grant_stream(self, fade: int) -> bool:
-        """Streams share the `fade` bytes of cross-fades unless RAM is plentiful. Returns whether they fall short."""
+        """Unless RAM is plentiful, streams share the buffer of cross-fades, which has `fade` bytes.
+
+        Returns whether a whole frame is too much for them.
+        """
         config = self._config
         wanted, stream = config.input_bytes(config.stream_outputs) + _STREAM_SPARE, 0
         if self._grant((0 if config.stream_port else _STREAM_CODE) + _routes(config, config.stream_outputs)):

@@ -179,12 +179,7 @@ def _quantity(word: str, unit: str) -> "float | None":
             word, zeros = word[: -len(ending)], 0
     if word[-1:] in ("k", "m"):
         word, zeros = word[:-1], 3 if word[-1] == "k" else 6
-    if text.decimal(word) is None:
-        return None
-    # In integers, because the board's floats have only 24 bits.
-    whole, _, fraction = word.partition(".")
-    value, divisor = int(whole + fraction, 10) * 10**zeros, 10 ** (len(fraction) + unit_zeros)
-    return value / divisor if value % divisor else value // divisor
+    return None if text.decimal(word) is None else text.converted(word, 10**zeros, 10**unit_zeros)
 
 
 def _has_thousands_point(word: str, unit: str) -> bool:

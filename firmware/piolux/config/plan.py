@@ -56,7 +56,8 @@ class Plan:
         if config.network:
             load("piolux.config.network", "check_board")(config.network, board)
         self._check_pins()
-        # A short lane costs as much RAM as the longest beside it, so part unequal lanes if need be.
+        # A short strip costs as much RAM as the longest one on its state machine. So if they do not fit, try again
+        # with only strips together whose lengths differ at most fourfold, and then twofold.
         errors = []
         for spread in (1 << 16, 4, 2):
             self.banks = [framing(specs, self.hz) for specs in self._groups(spread)]

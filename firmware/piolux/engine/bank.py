@@ -67,7 +67,7 @@ class Bank:
             else:
                 kernel(buffer, values)
 
-        quiet_ms = time.ticks_diff(now_ms, self.sent_ms) - transport.frame_us // 500
+        quiet_ms = time.ticks_diff(now_ms, self.sent_ms) - transport.frame_us // 500  # Less two frames on the wire.
         fresh = self.fresh or not _WRAPPED_MS < quiet_ms < _QUIET_MS
         if self.status_frames and time.ticks_diff(now_ms, self._fresh_ms) > _GAIN_MS:
             fresh = True

@@ -42,6 +42,7 @@ if TYPE_CHECKING:
 
 _MAX_FAULTS = const(8)
 _IDLE_MS = const(5)
+_SLOW_FRAME_US = const(4000)  # The loop sleeps for a millisecond while it waits for a longer frame than this.
 _KEEP_ALIVE_MS = const(1000)  # A still frame is sent this often, for strips that are powered later.
 _SETTLING_FRAMES = const(8)  # Under a shared power limit, one bank's change moves the others' shares.
 _SECONDS_TO_FORGIVE = const(600)
@@ -145,7 +146,7 @@ class Engine:
         if not wanted and (bank.looping or time.ticks_diff(now, bank.sent_ms) < _KEEP_ALIVE_MS):
             return _IDLE_MS
         if not transport.free():
-            return int(transport.frame_us > 4000)
+            return int(transport.frame_us > _SLOW_FRAME_US)
         for other in self.banks:
             other.transport.pump()
         self._send(bank, changed or bank.repeats > 0)

@@ -13,6 +13,9 @@ if TYPE_CHECKING:
     from piolux.engine.output import Output, Step
 
 _SMALL = const((1 << 30) - 1)  # Larger integers live on the heap.
+# Fractions, as shifts.
+_FIRST_MARGIN = const(6)  # A frame aims 1/64 under the limit. The margin doubles each time that it still exceeds it.
+_NOTICEABLE = const(5)  # A frame is not made again to gain less than 1/32.
 
 
 def scaled(value: int, numerator: int, denominator: int) -> int:
@@ -82,19 +85,19 @@ class Stage:
             self.load = self._render(target, ceiling, threshold)
             return
         level = min(self._next if rise else self.level, ceiling)
-        highest, margin = -1, 6
+        highest, margin = -1, _FIRST_MARGIN
         while True:
             load = self._render(target, level, threshold)
             if level > highest:  # Rounding blurs the estimate less at a higher level.
                 highest = level
                 demand = scaled(load, ceiling, level) if level < ceiling and load else load
                 allowed = self._allowed(demand)
-                best = ceiling if demand <= allowed else scaled(ceiling, allowed - (allowed >> 6), demand)
+                best = ceiling if demand <= allowed else scaled(ceiling, allowed - (allowed >> _FIRST_MARGIN), demand)
             if load > allowed:
                 level = scaled(level, allowed, load)
                 level = max(0, level - (level >> margin) - 1)
                 margin = max(1, margin - 1)
-            elif rise and best > level + (level >> 5):
+            elif rise and best > level + (level >> _NOTICEABLE):
                 level = best
             else:
                 break
@@ -115,5 +118,5 @@ class Stage:
         share = supply.max_ma - wanted + demand
         if wanted > supply.max_ma:
             share = scaled(demand, supply.max_ma, wanted)
-        self.starved = free < min(share, demand) - (share >> 5)
+        self.starved = free < min(share, demand) - (share >> _NOTICEABLE)
         return min(self._max_ma, share, free)

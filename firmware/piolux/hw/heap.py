@@ -6,13 +6,14 @@ garbage is collected before it reaches that far.
 
 import gc
 
-_GARBAGE_SHARE = 8  # Garbage may take up to one part in this many of the free heap.
-_SPARED, _LEAST_GARBAGE = 26_000, 4000  # Of the free heap, which has many small gaps below its top.
-_free = [1 << 29]  # After the last collection.
+_GARBAGE_SHARE = 8  # Before a command, garbage may take up to one part in this many of the free heap.
+_SPARED = 26_000  # During a command, this much of the free heap is kept from garbage: its top, and the small gaps.
+_LEAST_GARBAGE = 4000  # Collecting more often would take too long.
+_free = [1 << 29]  # The free bytes after the last collection.
 
 
 def tidy() -> None:
-    """Call before making objects that last."""
+    """Call before making objects that last. It collects if garbage fills the low gaps where they should go."""
     if gc.mem_free() < _free[0] - _free[0] // _GARBAGE_SHARE:
         collect()
 
@@ -25,9 +26,10 @@ def collect() -> int:
 
 
 def limit_garbage() -> int:
-    """For work that makes much garbage. Returns what to give `gc.threshold` afterwards.
+    """Make MicroPython collect early from now on. Returns what to give `gc.threshold` to end that.
 
-    What that work keeps meanwhile would else lie scattered up to the top, with no gap left for its result.
+    A command can make more garbage than the heap has room for. Left to fill the heap, it would scatter the command's
+    live objects up to the top, and leave no gap for the reply.
     """
     before = gc.threshold()
     if before < 0:

@@ -21,7 +21,7 @@ _ENABLE = const(1 << 30)
 _SCRATCH = const(0x0C)
 _ARMED = const(0x1075_0000)  # In a scratch register while armed, with the hangs so far in the low byte.
 
-kept_time: "list[Any]" = [0, 0, ""]  # The schedule's clock, which waits here during a `reload`.
+kept_time: "list[Any]" = [0, 0, ""]  # The schedule's moment, its `ticks_ms` and source, kept over a `reload`.
 
 
 def clock_hz(hz: int = 0) -> int:

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 _IN_PRESET = ("set", "fill", "gain", "effect", "play", "brightness", "on", "off")
 _AT_POWER_ON = _IN_PRESET + ("preset", "playlist")
 _IDLE_MS = const(1000)
+_MOST_LATE_MS = const(1000)  # A playlist makes up for a shorter delay than this, and so keeps its beat.
 
 
 class Director:
@@ -77,9 +78,9 @@ class Director:
 
     def _apply(self, name: str, seconds: float, keep_gain: bool) -> None:
         """Show a preset, after a cross-fade of that length."""
-        from piolux.show import library
+        from piolux.show import lookup
 
-        found, show, colour = library.preset(self.config, name), self.show, self._colour
+        found, show, colour = lookup.preset(self.config, name), self.show, self._colour
         if keep_gain:
             found.commands = [line for line in found.commands if not line.lower().lstrip().startswith("gain")]
         before, light = (self.level, self.is_on), colour.level
@@ -130,9 +131,9 @@ class Director:
                 self.show.report("%s: %s: %s" % (title, text.shown(line), error))
 
     def start_playlist(self, name: str) -> None:
-        from piolux.show import library
+        from piolux.show import lookup
 
-        self.steps = library.playlist(self.config, name)
+        self.steps = lookup.playlist(self.config, name)
         self.leave()
         self.playlist, self._index, self._playlist_is_remote = name, -1, self.is_remote
         self._step_afresh()
@@ -155,23 +156,23 @@ class Director:
 
     def show_preset(self, name: str, seconds: float) -> None:
         """For a user who asks for a preset: that ends the playlist and switches on."""
-        from piolux.show import library
+        from piolux.show import lookup
 
-        library.preset(self.config, name)
+        lookup.preset(self.config, name)
         if not self.is_on:
             self.switch(True, seconds)
         self._apply(name, seconds, self.is_remote)
         self.playlist = ""
 
     def next(self) -> None:
-        from piolux.show import library
+        from piolux.show import lookup
 
         if self.playlist:
             if not self.is_on:
                 self.switch(True)
             self._step_afresh()
             return
-        names = library.presets(self.config)
+        names = lookup.presets(self.config)
         if not names:
             raise ValueError("there is no preset yet; store one with: preset save NAME")
         self._last = ([name for name in names if name > self._last] + names)[0]
@@ -192,7 +193,7 @@ class Director:
         live = False
         for feed in self.show.feeds:
             live |= feed.holds() and not feed.command
-        if live or time.ticks_diff(now_ms, self._due_ms) > 1000:
+        if live or time.ticks_diff(now_ms, self._due_ms) > _MOST_LATE_MS:
             self._due_ms = now_ms
         if not live:
             self._step()

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from piolux.show.director import Director
 
 _MANY = 1 << 16
-_LEAVE_NOTHING = ("info", "light", "save", "help", "json_state")  # Of these, only `effect` makes what lasts.
+_LEAVE_NOTHING = ("info", "light", "save", "help", "json_state")  # No lasting objects, but for `effect`.
 _WITHOUT_OUTPUTS = ("status", "help", "reload")
 
 # Name: module, least and most words. commands/help.py describes each.

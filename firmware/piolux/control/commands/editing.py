@@ -7,7 +7,7 @@ from piolux.config.records import MAX_SECONDS
 from piolux.control.commands import usage
 from piolux.control.commands.light import fade_seconds
 from piolux.control.commands.save import store_preset
-from piolux.show import library
+from piolux.show import lookup
 from piolux.show.scene import Scene
 
 TYPE_CHECKING = False
@@ -39,14 +39,14 @@ def _store_playlist(config: "Config", name: str, words: list[str]) -> None:
         parts = word.split(":")
         if not 2 <= len(parts) <= 3:
             raise ValueError("a step is a preset and its seconds, such as dusk:60; write: " + usage("playlist"))
-        library.preset(config, text.name(parts[0], "a preset's name"))
+        lookup.preset(config, text.name(parts[0], "a preset's name"))
         seconds = text.number(parts[1], "the length of a step", 0.01, MAX_SECONDS, "s")
         fade = fade_seconds(parts[2:], min(config.fade, seconds))
         if fade > seconds:
             message = "in %s the fade of %g s is longer than the step of %g s, which includes it"
             raise ValueError(message % (text.shown(word), fade, seconds))
         steps.append({"preset": parts[0], "seconds": seconds, "fade": fade})
-    content = json.dumps({"version": library.PLAYLIST_VERSION, "steps": steps})
+    content = json.dumps({"version": lookup.PLAYLIST_VERSION, "steps": steps})
     storage.write(storage.path(storage.PLAYLISTS, name), [content.encode()])
 
 
@@ -68,9 +68,9 @@ def _users(director: "Director", command: str, name: str) -> "Iterator[str]":
     if command == "preset":
         if director.playlist and name in [step[0] for step in director.steps]:
             yield "playlist '%s'" % director.playlist
-        for playlist in library.playlists(config):
+        for playlist in lookup.playlists(config):
             try:
-                if name in [step[0] for step in library.playlist(config, playlist)]:
+                if name in [step[0] for step in lookup.playlist(config, playlist)]:
                     yield "playlist '%s'" % playlist
             except ValueError:  # A damaged one uses nothing.
                 pass

@@ -3,7 +3,7 @@
 from piolux.control.commands import usage
 from piolux.control.commands.light import fade_seconds
 from piolux.modules import unload
-from piolux.show import library
+from piolux.show import lookup
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ def _edit(director: "Director", engine: "Engine", command: str, words: list[str]
 
 def do_preset(director: "Director", engine: "Engine", words: list[str]) -> str:
     if not words:
-        return " ".join(library.presets(director.config))
+        return " ".join(lookup.presets(director.config))
     if not _edit(director, engine, "preset", words):
         director.show_preset(words[0].lower(), fade_seconds(words[1:], director.config.fade))
     return ""
@@ -32,12 +32,12 @@ def do_preset(director: "Director", engine: "Engine", words: list[str]) -> str:
 
 def do_playlist(director: "Director", engine: "Engine", words: list[str]) -> str:
     if not words:
-        return " ".join(library.playlists(director.config))
+        return " ".join(lookup.playlists(director.config))
     if not _edit(director, engine, "playlist", words):
         if len(words) > 1:
             raise ValueError("write: " + usage("playlist"))
         name = words[0].lower()
-        if name == "stop" and name not in library.playlists(director.config):
+        if name == "stop" and name not in lookup.playlists(director.config):
             director.playlist = ""
         else:
             director.start_playlist(name)

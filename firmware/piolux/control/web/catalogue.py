@@ -2,7 +2,7 @@
 
 from piolux import storage
 from piolux.effects import effect, palette
-from piolux.show import library
+from piolux.show import lookup
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -29,8 +29,8 @@ class Catalogue:
             self.presets: dict[str, int] = {}
             self.playlists: dict[str, int] = {}
             taken: list[int] = []
-            self._number(library.presets(self._config), self.presets, taken)
-            self._number(library.playlists(self._config), self.playlists, taken)
+            self._number(lookup.presets(self._config), self.presets, taken)
+            self._number(lookup.playlists(self._config), self.playlists, taken)
             self._revision = storage.revision[0]
 
     def _number(self, names: list[str], numbers: dict[str, int], taken: list[int]) -> None:

@@ -2,7 +2,7 @@
 
 from piolux.config.records import overlap
 from piolux.hw.memory import halves
-from piolux.show import library
+from piolux.show import lookup
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -40,6 +40,6 @@ def frame_rate(engine: "Engine") -> int:
 
 def steps_of(config: "Config", playlist: str) -> "list[Step]":
     try:
-        return library.playlist(config, playlist)
+        return lookup.playlist(config, playlist)
     except ValueError:  # Starting it gives the cause.
         return []

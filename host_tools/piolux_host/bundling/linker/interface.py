@@ -30,7 +30,7 @@ TOGETHER = (
     _modules("config.fields config.outputs config.show config.validator"),
     _modules("chips.framing chips.framing.base chips.gain chips.programs"),
     _modules("control.web.looks control.web.segments control.web.interface"),
-    _modules("show.scene show.library control.commands.scenes"),
+    _modules("show.scene show.lookup control.commands.scenes"),
     _modules("inputs.sequence.layout inputs.sequence.player"),
     _modules("hw.internals.static_data kernels.ring hw.internals.stdin"),
     _modules("inputs.usb.stream inputs.usb.receiver inputs.usb.console_port"),

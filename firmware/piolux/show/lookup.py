@@ -1,4 +1,4 @@
-"""Presets, playlists and the power-on state, in the config and in the file system. A stored one comes first."""
+"""Finds presets and playlists by name. One in the file system comes before one in the config."""
 
 from piolux import storage, text
 from piolux.config.records import MAX_FADE, MAX_SECONDS
