@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from piolux_host.bundling import mpy
+from piolux_host.bundling.linker import bytecode
 from piolux_host.emulation.chip import RAM_START, Chip
 
 _BREAKPOINT = b"\x00\xbe"
@@ -27,7 +28,8 @@ def thumb_code(path: Path) -> dict[str, bytes]:
     source = path.read_bytes()
     functions = [node for node in ast.parse(source).body if isinstance(node, ast.FunctionDef)]
     names = [f.name for f in functions if any("asm_thumb" in ast.unparse(d) for d in f.decorator_list)]
-    return dict(zip(names, mpy.thumb_functions(mpy.compile_source(source, path.name)), strict=True))
+    compiled = bytecode.read(mpy.compile_source(source, path.name))
+    return dict(zip(names, [code.raw for code in compiled.top.walk() if code.kind == bytecode.ASSEMBLY], strict=True))
 
 
 class Ram:
