@@ -101,6 +101,12 @@ def test_two_seconds_without_signal(boot, hold, level):
     assert [frame[0][0] for frame in frames] == ([0, 1] if hold else [9, 1, 9])
 
 
+def test_the_last_packet_before_a_silence_shows_when_the_signal_returns(boot):
+    settings = {"power_on": [9, 8, 7]}
+    runs = packets([[1] * 30, [2] * 30], after=12e6) + idle(2030) + packets([[3] * 30, [4] * 30], after=12e6)
+    assert [frame[0][0] for frame in compare(boot(config(**settings)), runs, settings)] == [9, 1, 9, 2, 3]
+
+
 COMMANDS = [
     ("A55AD25A", ["F005D25A", "F011D25A"]),
     ("A758D25A", ["F009D25A", "F00AD25A"]),
@@ -151,13 +157,13 @@ def check_console_writes(rig):
         ("parameters protocol=dmx colours=4 power_on=1,2,3,4", {"protocol": "dmx", "colours": 4}),
         ("parameters chip=sm16714p hold=true", {"gain_bits": 5, "colours": 4}),
     ):
+        play(rig, packets([[]], start_code=1), after_ms=20)  # Its break shows the last levels, which still wait.
         rig.ok(f"commission dmx_in {line} confirm")
         rig.wires.clear()
         rig.ok("commission dmx_in gain 1 2 3 4 gain_bits=5 confirm", "commission dmx_in address 3 confirm")
         play(rig, idle(15) + packets([[5] * 10] * 2), after_ms=20)
         frames = [content for content, _ in sent(rig.wires.trace(OUT), **settings)]
         assert distinct([frame[0] for frame in frames]) == [[255, 0, 0, 0] * 32, [5] * 8 + [0] * 120]
-        play(rig, packets([[]], start_code=1), after_ms=20)
     assert frames[-1][1] == "0000 00001 00010 00011 00100".replace(" ", "")
 
 
